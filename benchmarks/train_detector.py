@@ -20,7 +20,7 @@ from benchmarks._detection import FOLDS, N_FOLDS
 from benchmarks._training_lessons import record_lessons, simulated_lessons
 from benchmarks._training_noise import recorded_noise
 from hrvlearn.datasets import cached_records, fetch_record
-from hrvlearn.ecg import _learned
+from hrvlearn.ecg import _learned, _perceptron
 from hrvlearn.ecg._candidates import find_candidates
 from hrvlearn.ecg._waveforms import shape_of
 from hrvlearn.ecg._working_rate import RATE
@@ -73,7 +73,8 @@ def examples(lesson, networks):
         candidates, odds = _learned.score_candidates(
             lesson.slope, shape, networks, IN_DOUBT
         )
-        judged, inputs = _learned.second_look(candidates, shape, odds, IN_DOUBT)
+        judged = _learned.list_in_doubt(odds, IN_DOUBT)
+        inputs = _learned.second_look(candidates, shape, odds, judged)
         labels = label(candidates, lesson.beats)[judged]
     else:
         candidates = find_candidates(lesson.slope, shape)
@@ -107,7 +108,7 @@ def train(lessons):
 
 
 def pack(networks, prefix=""):
-    arrays = {"format_version": _learned.FORMAT_VERSION}
+    arrays = {"format_version": _perceptron.FORMAT_VERSION}
     for number, network in enumerate(networks):
         for layer, (weights, biases) in enumerate(network):
             arrays[f"{prefix}weights_{number}_{layer}"] = weights.astype(np.float16)

@@ -39,7 +39,7 @@ _PROBES = np.array(
 )
 # Every sample of the complex, then a few where the P and T waves lie.
 _WAVE_LAGS = np.array([*range(-14, 15), -28, -23, -18, 18, 22, 26, 30, 35, 40])
-_N_LOOKS = _WAVE_LAGS.size + len(_PROBES)
+N_LOOKS = _WAVE_LAGS.size + len(_PROBES)
 
 
 class Candidates(NamedTuple):
@@ -53,18 +53,20 @@ class Candidates(NamedTuple):
 def find_candidates(slope: FloatArray, shape: FloatArray) -> Candidates:
     """Find the peaks of the QRS band and describe them."""
     band = fir(slope, _QRS_BAND)
-    levels = _levels(band)
-    is_peak = np.zeros(band.size, dtype=bool)
-    _mark_peaks(band[PADDING - _APART :], is_peak[PADDING:-PADDING])
+    levels = np.empty((2 * _N_LEVELS, band.size // _CELL), np.float32)
+    _summarise_cells(band, levels[0], levels[_N_LEVELS])
+    _summarise_runs(levels[:_N_LEVELS], levels[_N_LEVELS:])
+    is_peak = np.empty(band.size - 2 * PADDING, dtype=bool)
+    _mark_peaks(band[PADDING - _APART :], is_peak)
     peaks = np.flatnonzero(is_peak)
-    cells, tallest_of_16 = peaks // _CELL, levels[4]
-    nearby = np.minimum(tallest_of_16[cells - 16], tallest_of_16[cells + 1])
-    peaks = peaks[np.abs(band[peaks]) > _SMALLEST * nearby]
-    left, top, right = band[peaks - 1], band[peaks], band[peaks + 1]
-    positions = peaks + 0.5 * (right - left) / ((top - left) + (top - right))
-    looks = np.empty((peaks.size, _N_LOOKS), np.float32)
-    _describe(shape, levels, peaks, top, looks)
-    return Candidates(positions, np.abs(top), looks)
+    peaks = peaks[: _keep_tall_peaks(band, levels[4], peaks)]
+    found = Candidates(
+        positions=np.empty(peaks.size),
+        heights=np.empty(peaks.size, np.float32),
+        looks=np.empty((peaks.size, N_LOOKS), np.float32),
+    )
+    _describe(band, shape, levels, peaks, *found)
+    return found
 
 
 @kernel(fastmath=True)
@@ -79,18 +81,19 @@ def _mark_peaks(band: FloatArray, is_peak: BoolArray) -> None:
         is_peak[i] = (height > before) & (height >= after)
 
 
-def _levels(band: FloatArray) -> FloatArray:
-    """Return the maxima and then the means of runs that start at each cell."""
-    levels = np.zeros((2 * _N_LEVELS, band.size // _CELL), np.float32)
-    maxima, means = levels[:_N_LEVELS], levels[_N_LEVELS:]
-    _summarise_cells(band, maxima[0], means[0])
-    for level in range(_N_LEVELS - 1):
-        half = 2**level
-        np.maximum(
-            maxima[level, :-half], maxima[level, half:], out=maxima[level + 1, :-half]
-        )
-        means[level + 1, :-half] = (means[level, :-half] + means[level, half:]) / 2
-    return levels
+@kernel
+def _keep_tall_peaks(
+    band: FloatArray, tallest_of_16: FloatArray, peaks: IntArray
+) -> int:
+    """Move the peaks that are not dwarfed to the front, and count the padding in."""
+    n_kept = 0
+    for unpadded in peaks:
+        peak = unpadded + PADDING
+        cell = peak // _CELL
+        nearby = min(tallest_of_16[cell - 16], tallest_of_16[cell + 1])
+        peaks[n_kept] = peak
+        n_kept += abs(band[peak]) > np.float32(_SMALLEST) * nearby
+    return n_kept
 
 
 @kernel(fastmath={"nnan", "nsz"})
@@ -105,23 +108,44 @@ def _summarise_cells(band: FloatArray, maxima: FloatArray, means: FloatArray) ->
         maxima[cell], means[cell] = tallest, total * np.float32(4 / _CELL)
 
 
+@kernel(fastmath={"nnan", "nsz"})
+def _summarise_runs(maxima: FloatArray, means: FloatArray) -> None:
+    """Fill in each level from the one below, for the runs that start at each cell."""
+    for level in range(1, _N_LEVELS):
+        half = 1 << (level - 1)
+        later_maxima, later_means = maxima[level - 1, half:], means[level - 1, half:]
+        for cell in range(later_maxima.size):
+            maxima[level, cell] = max(maxima[level - 1, cell], later_maxima[cell])
+        for cell in range(later_means.size):
+            total = means[level - 1, cell] + later_means[cell]
+            means[level, cell] = total * np.float32(0.5)
+        for cell in range(later_means.size, means.shape[1]):
+            maxima[level, cell] = means[level, cell] = 0
+
+
 @kernel(fastmath={"contract"})
 def _describe(
+    band: FloatArray,
     shape: FloatArray,
     levels: FloatArray,
     peaks: IntArray,
-    tops: FloatArray,
+    positions: FloatArray,
+    heights: FloatArray,
     looks: FloatArray,
 ) -> None:
-    """Fill in each peak's waveform and surroundings, squashed relative to its height."""
+    """Fill in the `Candidates`, whose looks are squashed relative to their height."""
     for row in range(peaks.size):
         peak = peaks[row]
-        sign = np.float32(1 if tops[row] > 0 else -1)
+        left, top, right = band[peak - 1], band[peak], band[peak + 1]
+        curvature = (top - left) + (top - right)
+        positions[row] = peak + np.float32(0.5) * (right - left) / curvature
+        heights[row] = abs(top)
+        sign = np.float32(1 if top > 0 else -1)
         for i in range(_WAVE_LAGS.size):
             looks[row, i] = sign * shape[np.uint64(peak + _WAVE_LAGS[i])]
         for i in range(len(_PROBES)):
             cell = np.uint64(peak // _CELL + _PROBES[i, 1])
             looks[row, _WAVE_LAGS.size + i] = levels[_PROBES[i, 0], cell]
-        knee = np.float32(1.5) * abs(tops[row])
+        knee = np.float32(1.5) * abs(top)
         for i in range(looks.shape[1]):
             looks[row, i] *= np.float32(3) / (abs(looks[row, i]) + knee)

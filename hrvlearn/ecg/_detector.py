@@ -3,8 +3,8 @@
 from hrvlearn._base import SignalStep
 from hrvlearn._params import check_choice
 from hrvlearn.ecg._blocks import Rule, detect_beats
-from hrvlearn.ecg._learned import shipped_networks
 from hrvlearn.ecg._pan_tompkins import pan_tompkins
+from hrvlearn.ecg._perceptron import shipped_networks
 from hrvlearn.ecg._wavelet import wavelet
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import RRSeries
@@ -39,7 +39,7 @@ class RPeakDetector(SignalStep):
         Sampling rate in Hz of rows that are plain arrays, from 30 up. An `ECG` carries
         its own.
     n_jobs : int, default=None
-        Number of rows searched at once, in threads; -1 uses all cores.
+        Number of rows searched at once; -1 uses all cores.
 
     Examples
     --------
@@ -53,7 +53,7 @@ class RPeakDetector(SignalStep):
     """
 
     _takes = "ecg"
-    _workers = "threads"
+    _threads_from = 180
 
     def __init__(
         self,

@@ -71,10 +71,9 @@ def mend(signal: FloatArray, fs: float) -> tuple[FloatArray, IntArray]:
     """
     signal = seal(np.ascontiguousarray(signal, dtype=float).view())
     signal = blank(signal, stuck_runs(signal, fs))
-    missing = np.isnan(signal)
-    if not missing.any():
+    if not np.isnan(signal.max(initial=0)):  # quicker than a mask of the samples
         return signal, np.empty((0, 2), int)
-    gaps = runs_of(missing)
+    gaps = runs_of(np.isnan(signal))
     is_long = gaps[:, 1] - gaps[:, 0] > _LONGEST_BRIDGED * fs
     if not is_long.all():
         signal = blank(bridge_gaps(signal), gaps[is_long])

@@ -1,25 +1,16 @@
 """The default detector: small networks judge candidates alone, then among neighbours."""
 
-from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib.resources import files
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from hrvlearn._jit import kernel
-from hrvlearn._typing import BoolArray, FloatArray, IntArray
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._candidates import Candidates, find_candidates
-from hrvlearn.ecg._context import describe_context
+from hrvlearn.ecg._context import describe_in_context
+from hrvlearn.ecg._perceptron import Network, evaluate
 from hrvlearn.ecg._working_rate import RATE
-
-# Weights and biases, layer by layer, of a perceptron with rectifiers and one output.
-Network: TypeAlias = Sequence[tuple[FloatArray, FloatArray]]
-
-FORMAT_VERSION = 1
-N_NETWORKS = 3
-N_LAYERS = 3
 
 # In log-odds of being a beat.
 HOPELESS = -6.0
@@ -27,9 +18,6 @@ _IN_DOUBT = (-3.0, 3.0)  # only these get a second look, which saves most of the
 _CLOSE_CALL = 2.0
 
 _REFRACTORY = 0.2 * RATE
-# BLAS keeps so small a product on one thread, and so out of the way of n_jobs.
-_BATCH = 16
-_CHUNK = 128 * _BATCH  # rows that stay in the cache from layer to layer
 
 
 class Verdict(NamedTuple):
@@ -44,12 +32,11 @@ def learned(
 ) -> Verdict:
     """Find the beats, and the places where that was a near thing."""
     (positions, heights, _), odds = score_candidates(slope, shape, networks)
-    is_close = _winners(positions, odds) & (np.abs(odds) < _CLOSE_CALL)
-    likely = np.flatnonzero(odds > 0)
-    # Several lobes of a wide complex may be sure to be a beat; the tallest stands for it.
-    merit = np.minimum(odds[likely], 3) + 3 * np.log(heights[likely])
-    beats = likely[_winners(positions[likely], merit)]
-    return Verdict(positions[beats], positions[is_close])
+    merit = np.empty_like(odds)
+    _weigh_likely(odds, heights, merit)
+    beats = _winners(positions, merit)
+    close_calls = _winners(positions, odds, -_CLOSE_CALL, _CLOSE_CALL)
+    return Verdict(positions[beats], positions[close_calls])
 
 
 def score_candidates(
@@ -60,92 +47,97 @@ def score_candidates(
 ) -> tuple[Candidates, FloatArray]:
     """Return the candidates that are not hopeless, and their log-odds of being beats."""
     candidates = find_candidates(slope, shape)
-    odds = _evaluate(networks[0], candidates.looks)
-    kept = np.flatnonzero(odds > HOPELESS)
-    candidates, odds = Candidates(*(field[kept] for field in candidates)), odds[kept]
+    odds = evaluate(networks[0], candidates.looks)
+    n_kept = _keep_hopeful(odds, *candidates)
+    candidates = Candidates(*(field[:n_kept] for field in candidates))
+    odds = odds[:n_kept]
     for network in networks[1:]:
-        if not ((odds > in_doubt[0]) & (odds < in_doubt[1])).any():
+        judged = list_in_doubt(odds, in_doubt)
+        if not judged.size:
             break
-        judged, inputs = second_look(candidates, shape, odds, in_doubt)
-        odds[judged] = _evaluate(network, inputs)
+        odds[judged] = evaluate(network, second_look(candidates, shape, odds, judged))
     return candidates, odds
 
 
+def list_in_doubt(odds: FloatArray, in_doubt: tuple[float, float]) -> IntArray:
+    """List the candidates whose odds lie between two limits."""
+    numbers = np.empty(odds.size, np.intp)
+    return numbers[: _list_between(odds, *in_doubt, numbers)]
+
+
 def second_look(
-    candidates: Candidates,
-    shape: FloatArray,
-    odds: FloatArray,
-    in_doubt: tuple[float, float],
-) -> tuple[IntArray, FloatArray]:
-    """Return the candidates still in doubt, and the next network's inputs for them."""
-    judged = np.flatnonzero((odds > in_doubt[0]) & (odds < in_doubt[1]))
-    beats = np.flatnonzero(_winners(candidates.positions, odds) & (odds > -0.5))
-    context = describe_context(candidates, shape, expit(odds), beats, judged)
-    columns = [candidates.looks[judged], odds[judged] / 3, *context]
-    return judged, np.column_stack(columns).astype(np.float32)
-
-
-def unpack_networks(
-    arrays: Mapping[str, FloatArray], prefix: str = ""
-) -> list[Network]:
-    """Read the networks from the arrays that the training script saves."""
-    if arrays["format_version"] != FORMAT_VERSION:
-        raise ValueError(
-            f"The detector's weights have format {arrays['format_version']}, but this "
-            f"code reads format {FORMAT_VERSION}. Reinstall hrvlearn."
-        )
-    return [
-        [
-            (
-                arrays[f"{prefix}weights_{network}_{layer}"].astype(np.float32),
-                arrays[f"{prefix}biases_{network}_{layer}"].astype(np.float32),
-            )
-            for layer in range(N_LAYERS)
-        ]
-        for network in range(N_NETWORKS)
-    ]
-
-
-@cache
-def shipped_networks() -> list[Network]:
-    """Load the networks that come with the package."""
-    with (files("hrvlearn.ecg") / "_learned.npz").open("rb") as file:
-        return unpack_networks(np.load(file))
-
-
-def _evaluate(network: Network, inputs: FloatArray) -> FloatArray:
-    odds = np.empty(len(inputs), np.float32)
-    for start in range(0, len(inputs), _CHUNK):
-        values = inputs[start : start + _CHUNK]
-        n_rows, n_columns = values.shape
-        if spare := -n_rows % _BATCH:
-            values = np.vstack([values, np.zeros((spare, n_columns), np.float32)])
-        values = values.reshape(-1, _BATCH, n_columns)
-        for weights, biases in network[:-1]:
-            values = values @ weights
-            _rectify(values, biases)
-        weights, biases = network[-1]
-        odds[start : start + n_rows] = (values @ weights).ravel()[:n_rows] + biases
-    return odds
+    candidates: Candidates, shape: FloatArray, odds: FloatArray, judged: IntArray
+) -> FloatArray:
+    """Return the next network's inputs for the `judged` candidates."""
+    beats = _winners(candidates.positions, odds, above=-0.5)
+    return describe_in_context(candidates, shape, odds, beats, judged)
 
 
 @kernel
-def _rectify(values: FloatArray, biases: FloatArray) -> None:
-    for batch in range(values.shape[0]):
-        for row in range(values.shape[1]):
-            for unit in range(values.shape[2]):
-                total = values[batch, row, unit] + biases[unit]
-                values[batch, row, unit] = total if total > 0 else np.float32(0)
+def _keep_hopeful(
+    odds: FloatArray, positions: FloatArray, heights: FloatArray, looks: FloatArray
+) -> int:
+    """Move the candidates that are not hopeless to the front; return their number."""
+    n_kept = 0
+    for row in range(odds.size):
+        if odds[row] > HOPELESS:
+            odds[n_kept] = odds[row]
+            positions[n_kept], heights[n_kept] = positions[row], heights[row]
+            for column in range(looks.shape[1]):
+                looks[n_kept, column] = looks[row, column]
+            n_kept += 1
+    return n_kept
 
 
-def _winners(positions: FloatArray, merit: FloatArray) -> BoolArray:
-    """Mark the candidates with no better one within the refractory period."""
-    wins = np.ones(positions.size, dtype=bool)
-    for step in range(1, positions.size):
-        are_rivals = positions[step:] - positions[:-step] < _REFRACTORY
-        if not are_rivals.any():
-            break
-        earlier_wins = merit[:-step] >= merit[step:]
-        wins[step:] &= ~(are_rivals & earlier_wins)
-        wins[:-step] &= ~(are_rivals & ~earlier_wins)
-    return wins
+@kernel
+def _weigh_likely(odds: FloatArray, heights: FloatArray, merit: FloatArray) -> None:
+    """Let the tallest lobe stand for a wide complex, of which several may be sure."""
+    enough = np.float32(3)
+    for row in range(odds.size):
+        weight = min(odds[row], enough) + enough * np.log(heights[row])
+        merit[row] = weight if odds[row] > 0 else -np.inf
+
+
+@kernel
+def _list_between(odds: FloatArray, low: float, high: float, numbers: IntArray) -> int:
+    count = 0
+    for row in range(odds.size):
+        numbers[count] = row
+        count += low < odds[row] < high
+    return count
+
+
+def _winners(
+    positions: FloatArray,
+    merit: FloatArray,
+    above: float = -np.inf,
+    below: float = np.inf,
+) -> IntArray:
+    """List the candidates with no better one within the refractory period."""
+    winners = np.empty(positions.size, np.intp)
+    return winners[: _list_winners(positions, merit, above, below, winners)]
+
+
+@kernel
+def _list_winners(
+    positions: FloatArray,
+    merit: FloatArray,
+    above: float,
+    below: float,
+    winners: IntArray,
+) -> int:
+    count = first = 0
+    for own in range(positions.size):
+        while positions[own] - positions[first] >= _REFRACTORY:
+            first += 1
+        wins = above < merit[own] < below
+        for rival in range(first, positions.size):
+            if not wins or positions[rival] - positions[own] >= _REFRACTORY:
+                break
+            wins = (
+                merit[own] > merit[rival] if rival < own else merit[own] >= merit[rival]
+            )
+        if wins:
+            winners[count] = own
+            count += 1
+    return count

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from hrvlearn._jit import kernel
-from hrvlearn._typing import FloatArray
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._waveforms import neighbour_likeness, shape_of
 from hrvlearn.ecg._working_rate import PADDING, RATE, resample_slope
 from hrvlearn.records._ecg import ECG
@@ -38,33 +38,66 @@ def beat_quality(ecg: ECG, beat_times: FloatArray) -> FloatArray:
 
 def rate_beats(shape: FloatArray, beats: FloatArray) -> FloatArray:
     """Rate the beats at increasing positions in `shape`, from 0 to 1."""
-    unrest: FloatArray = np.empty(beats.size)
-    _measure_unrest(shape, beats, unrest)
-    unrest = _pool(unrest, beats)
-    quality = np.ones(beats.size)
-    restless = np.flatnonzero(unrest > _CALM)
-    if restless.size:
-        needed = np.convolve(unrest > _CALM, np.ones(2 * _POOLED + 1))[_POOLED:-_POOLED]
-        numbers = np.flatnonzero(needed)
+    own_unrest, likeness, quality = np.zeros((3, beats.size))
+    _measure_unrest(shape, beats, own_unrest)
+    unrest = _pool(own_unrest, beats)
+    numbers = np.empty(beats.size, np.intp)
+    numbers = numbers[: _list_near_restless(unrest, numbers)]
+    if numbers.size:
         cosines = neighbour_likeness(shape, beats[numbers], numbers, beats)
-        likeness = np.zeros(beats.size)
-        likeness[numbers] = np.sort(cosines, axis=1)[:, -2:].mean(axis=1)
-        unlike = np.interp(_pool(likeness, beats)[restless], [_UNLIKE, _ALIKE], [1, 0])
-        quality[restless] -= unlike * np.interp(
-            unrest[restless], [_CALM, _RESTLESS], [0, 1]
-        )
+        _average_best_two(cosines, numbers, likeness)
+    _rate(unrest, _pool(likeness, beats), quality)
     return quality
 
 
 def _pool(values: FloatArray, beats: FloatArray) -> FloatArray:
-    total, count = values.copy(), np.ones(values.size)
-    for step in range(1, _POOLED + 1):
-        is_near = beats[step:] - beats[:-step] < _POOLED_WITHIN
-        total[step:] += is_near * values[:-step]
-        total[:-step] += is_near * values[step:]
-        count[step:] += is_near
-        count[:-step] += is_near
-    return total / count
+    pooled = np.empty(values.size)
+    _average_nearby(values, beats, pooled)
+    return pooled
+
+
+@kernel
+def _average_nearby(values: FloatArray, beats: FloatArray, means: FloatArray) -> None:
+    for beat in range(beats.size):
+        total = count = 0.0
+        for other in range(max(beat - _POOLED, 0), min(beat + _POOLED + 1, beats.size)):
+            if abs(beats[other] - beats[beat]) < _POOLED_WITHIN:
+                total += values[other]
+                count += 1
+        means[beat] = total / count
+
+
+@kernel
+def _list_near_restless(unrest: FloatArray, numbers: IntArray) -> int:
+    """Fill in the beats that are pooled with a restless one; return their number."""
+    count = unlisted = 0
+    for beat in range(unrest.size):
+        if unrest[beat] > _CALM:
+            end = min(beat + _POOLED + 1, unrest.size)
+            for other in range(max(beat - _POOLED, unlisted), end):
+                numbers[count] = other
+                count += 1
+            unlisted = end
+    return count
+
+
+@kernel
+def _average_best_two(
+    cosines: FloatArray, numbers: IntArray, means: FloatArray
+) -> None:
+    for row in range(numbers.size):
+        best = second_best = np.float32(0)
+        for cosine in cosines[row]:
+            best, second_best = max(best, cosine), max(second_best, min(best, cosine))
+        means[numbers[row]] = (best + second_best) / 2
+
+
+@kernel
+def _rate(unrest: FloatArray, likeness: FloatArray, quality: FloatArray) -> None:
+    for beat in range(quality.size):
+        restless = (unrest[beat] - _CALM) / (_RESTLESS - _CALM)
+        unlike = (_ALIKE - likeness[beat]) / (_ALIKE - _UNLIKE)
+        quality[beat] = 1 - min(max(restless, 0.0), 1.0) * min(max(unlike, 0.0), 1.0)
 
 
 @kernel(fastmath=True)

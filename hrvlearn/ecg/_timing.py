@@ -20,6 +20,7 @@ _SCANNED = 16
 _EARLIER_BONUS = 1.2  # since R comes before S
 _CLEARLY_TALLER = 1.8
 _DECISIVE_VOTE = 0.5
+_N_KINDS = 5
 
 
 class Lobes(NamedTuple):
@@ -28,7 +29,7 @@ class Lobes(NamedTuple):
     earlier: FloatArray
     later: FloatArray
     vote: FloatArray  # from -1 for the later to 1 for the earlier
-    kind: IntArray  # tells apart the pairs of signs of lobes of a size; else 0
+    kind: FloatArray  # tells apart the pairs of signs of lobes of a size; else 0
 
 
 def find_lobes(shape: FloatArray, beats: FloatArray) -> Lobes:
@@ -37,38 +38,23 @@ def find_lobes(shape: FloatArray, beats: FloatArray) -> Lobes:
     Where they are of a size, breathing would flip the choice from beat to beat, so the
     neighbours vote: for the lobe around which the beat looks as they do around theirs.
     """
-    earlier, later, first, second = lobes = np.empty((4, beats.size))
-    _tallest_lobes(shape, beats, lobes)
-    heights = _EARLIER_BONUS * np.abs(first), np.abs(second)
-    vote = np.where(heights[0] > heights[1], 1.0, -1.0)
-    kind = np.zeros(beats.size, np.int8)
-    close = np.flatnonzero(
-        np.maximum(*heights) < _CLEARLY_TALLER * np.minimum(*heights)
-    )
+    earlier, later, _, _ = measured = np.empty((4, beats.size))
+    _tallest_lobes(shape, beats, measured)
+    vote, tallest, kind = np.empty((3, beats.size))
+    _weigh_lobes(measured, vote, tallest, kind)
+    close = np.flatnonzero(kind)
     if close.size:
-        tallest = np.where(vote > 0, earlier, later)
-        support = [
-            np.square(neighbour_likeness(shape, lobe[close], close, tallest) ** 2).sum(
-                axis=1
-            )
-            for lobe in (earlier, later)
-        ]
-        # The beat's own tallest lobe has one vote too.
-        vote[close] += support[0] - support[1]
-        vote[close] /= 1 + support[0] + support[1]
-        kind[close] = 1 + 2 * (first[close] > 0) + (second[close] > 0)
+        for_earlier = neighbour_likeness(shape, earlier[close], close, tallest)
+        for_later = neighbour_likeness(shape, later[close], close, tallest)
+        _add_votes(for_earlier, for_later, close, vote)
     return Lobes(earlier, later, vote, kind)
 
 
 def choose_lobes(lobes: Lobes) -> FloatArray:
     """Return a position for each beat; a narrow vote keeps to the choice made before."""
-    vote = lobes.vote.copy()
-    for kind in np.unique(lobes.kind[np.abs(vote) < _DECISIVE_VOTE]):
-        members = np.flatnonzero(lobes.kind == kind)
-        is_decisive = np.abs(vote[members]) >= _DECISIVE_VOTE
-        latest = np.where(is_decisive, np.arange(members.size), is_decisive.argmax())
-        vote[members] = vote[members[np.maximum.accumulate(latest)]]
-    return np.where(vote > 0, lobes.earlier, lobes.later)
+    positions = np.empty(lobes.vote.size)
+    _choose(*lobes, positions)
+    return positions
 
 
 @kernel
@@ -95,3 +81,55 @@ def _tallest_lobes(shape: FloatArray, beats: FloatArray, lobes: FloatArray) -> N
         row = int(place > rival_place)
         lobes[row, column], lobes[2 + row, column] = place, height
         lobes[1 - row, column], lobes[3 - row, column] = rival_place, rival_height
+
+
+@kernel
+def _weigh_lobes(
+    lobes: FloatArray, vote: FloatArray, tallest: FloatArray, kind: FloatArray
+) -> None:
+    """Fill in each beat's own vote, the place that it votes for, and its kind."""
+    for beat in range(vote.size):
+        first, second = lobes[2, beat], lobes[3, beat]
+        earlier, later = _EARLIER_BONUS * abs(first), abs(second)
+        vote[beat] = 1 if earlier > later else -1
+        tallest[beat] = lobes[0 if earlier > later else 1, beat]
+        is_close = max(earlier, later) < _CLEARLY_TALLER * min(earlier, later)
+        kind[beat] = 1 + 2 * (first > 0) + (second > 0) if is_close else 0
+
+
+@kernel
+def _add_votes(
+    for_earlier: FloatArray, for_later: FloatArray, beats: IntArray, vote: FloatArray
+) -> None:
+    """Average the beats' own votes with their neighbours', weighted by likeness."""
+    for row in range(beats.size):
+        balance, total = vote[beats[row]], 1.0
+        for neighbour in range(for_earlier.shape[1]):
+            earlier = for_earlier[row, neighbour] ** 4
+            later = for_later[row, neighbour] ** 4
+            balance, total = balance + earlier - later, total + earlier + later
+        vote[beats[row]] = balance / total
+
+
+@kernel
+def _choose(
+    earlier: FloatArray,
+    later: FloatArray,
+    vote: FloatArray,
+    kind: FloatArray,
+    positions: FloatArray,
+) -> None:
+    """Follow the latest decisive vote of each kind; before it, the first, if any."""
+    for wanted in range(_N_KINDS):
+        standing = np.nan
+        for beat in range(vote.size):
+            if kind[beat] == wanted:
+                if abs(vote[beat]) >= _DECISIVE_VOTE:
+                    standing = vote[beat]
+                    break
+                standing = standing if standing == standing else vote[beat]
+        for beat in range(vote.size):
+            if kind[beat] == wanted:
+                if abs(vote[beat]) >= _DECISIVE_VOTE:
+                    standing = vote[beat]
+                positions[beat] = earlier[beat] if standing > 0 else later[beat]

@@ -21,10 +21,11 @@ def cosines(shape: FloatArray, places: FloatArray, others: FloatArray) -> FloatA
     """Compare the waveform at each place with those at its row of `others`.
 
     The first result is for the waveforms, and the second for their slopes, in which
-    slow noise counts for less. Places may lie between samples.
+    slow noise counts for less. Places may lie between samples, and NaN among `others`
+    gives 0.
     """
     found = np.empty((2, *others.shape), np.float32)
-    _cosines(shape, places - _LENGTH / 2, others - _LENGTH / 2, _LENGTH, found)
+    _cosines(shape, places, others, _LENGTH, found)
     return found
 
 
@@ -35,26 +36,40 @@ def neighbour_likeness(
 
     The result is a cosine, and 0 for an opposed, distant or missing neighbour.
     """
-    around = numbers[:, np.newaxis] + _NEIGHBOURS
-    others = beats.take(around, mode="clip")
-    exists = (around >= 0) & (around < beats.size)
-    is_near = exists & (np.abs(others - places[:, np.newaxis]) < _REACH)
-    return np.maximum(cosines(shape, places, others)[0], 0) * is_near
+    others = np.empty((places.size, _NEIGHBOURS.size))
+    _list_neighbours(places, numbers, beats, others)
+    return np.maximum(cosines(shape, places, others)[0], 0)
+
+
+@kernel
+def _list_neighbours(
+    places: FloatArray, numbers: IntArray, beats: FloatArray, others: FloatArray
+) -> None:
+    for row in range(places.size):
+        for column in range(_NEIGHBOURS.size):
+            beat = numbers[row] + _NEIGHBOURS[column]
+            is_near = 0 <= beat < beats.size and abs(beats[beat] - places[row]) < _REACH
+            others[row, column] = beats[beat] if is_near else np.nan
 
 
 @kernel(fastmath={"contract", "reassoc", "nsz"})
 def _cosines(
     shape: FloatArray,
-    starts: FloatArray,
+    places: FloatArray,
     others: FloatArray,
     length: int,
     out: FloatArray,
 ) -> None:
     for row in range(others.shape[0]):
-        one, one_share = shape[int(starts[row]) :], np.float32(starts[row] % 1)
+        whole = int(places[row])
+        one, one_share = shape[whole - length // 2 :], np.float32(places[row] - whole)
         for column in range(others.shape[1]):
-            whole = int(others[row, column])
-            two, two_share = shape[whole:], np.float32(others[row, column] - whole)
+            other = others[row, column]
+            if other != other:
+                out[0, row, column] = out[1, row, column] = 0
+                continue
+            whole = int(other)
+            two, two_share = shape[whole - length // 2 :], np.float32(other - whole)
             ab = slopes_ab = np.float32(0)
             aa = bb = slopes_aa = slopes_bb = np.float32(1e-37)
             for i in range(length):

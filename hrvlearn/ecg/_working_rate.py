@@ -56,16 +56,20 @@ def fir_taps(weights: ArrayLike) -> FloatArray:
 
 def fir(signal: FloatArray, taps: FloatArray) -> FloatArray:
     """Filter without delay. The ends, where the taps do not fit, are zero."""
-    filtered = np.zeros(signal.size, np.float32)
-    _add_filtered(signal, taps, filtered)
+    filtered = np.empty(signal.size, np.float32)
+    _filter(signal, taps, filtered)
     return filtered
 
 
 @kernel(fastmath={"contract"})
-def _add_filtered(signal: FloatArray, taps: FloatArray, filtered: FloatArray) -> None:
+def _filter(signal: FloatArray, taps: FloatArray, filtered: FloatArray) -> None:
     n_outputs = signal.size - taps.size + 1
+    for i in range(min(taps.size, signal.size)):
+        filtered[i] = filtered[-1 - i] = 0
     for start in range(0, n_outputs, _CHUNK):
         target = filtered[start + taps.size // 2 :]
+        for i in range(min(_CHUNK, n_outputs - start)):
+            target[i] = 0
         for group in range(0, taps.size, _FIR_GROUP):
             source, weights = signal[start + group :], taps[group:]
             for i in range(min(_CHUNK, n_outputs - start)):

@@ -151,9 +151,7 @@ class RRSeries(Record):
         """
         beat_times = frozen_floats("times", times)
         series = cls(
-            # Rounding to the nanosecond makes intervals of equal sample counts equal,
-            # which ties and thresholds such as NN50 depend on.
-            seal(np.round(np.diff(beat_times) * 1000, 6)),
+            _intervals_between(beat_times),
             beat_times=beat_times,
             valid=valid,
             labels=labels,
@@ -161,6 +159,28 @@ class RRSeries(Record):
             name=name,
         )
         _plausibility.check_times_are_seconds(series.intervals[series.valid])
+        return series
+
+    @classmethod
+    def _from_detected(
+        cls, times: FloatArray, valid: BoolArray, name: str | None
+    ) -> Self:
+        """Adopt a detector's own arrays, which need few of the checks on users' input."""
+        intervals = _intervals_between(times)
+        if not intervals.min(initial=np.inf) > 0:
+            raise RuntimeError(
+                "The detected beats are out of order; please report this."
+            )
+        series = cls.__new__(cls)
+        vars(series).update(
+            intervals=intervals,
+            beat_times=seal(times),
+            valid=seal(valid),
+            replaced=seal(np.zeros(valid.size, dtype=bool)),
+            labels=None,
+            resolution=0.0,
+            name=name,
+        )
         return series
 
     @cached_property
@@ -221,6 +241,12 @@ class RRSeries(Record):
         counts = {"invalid": (~self.valid).sum(), "replaced": self.replaced.sum()}
         marks = "".join(f", {n} {what}" for what, n in counts.items() if n)
         return f"RRSeries({name}{self.n_intervals} intervals, {self.duration:.1f} s{marks})"
+
+
+def _intervals_between(times: FloatArray) -> FloatArray:
+    # Rounding to the nanosecond makes intervals of equal sample counts equal, which
+    # ties and thresholds such as NN50 depend on.
+    return seal(((times[1:] - times[:-1]) * 1000).round(6))
 
 
 def _running_times(intervals: FloatArray) -> FloatArray:

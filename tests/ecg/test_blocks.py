@@ -5,7 +5,7 @@ from hrvlearn import ECG, RPeakDetector
 from hrvlearn.datasets import fetch_record
 from hrvlearn.ecg._blocks import detect_beats
 from hrvlearn.ecg._detector import RULES
-from hrvlearn.ecg._learned import shipped_networks, unpack_networks
+from hrvlearn.ecg._perceptron import shipped_networks, unpack_networks
 from hrvlearn.records._source import ECGSource
 from tests.ecg.signals import beat_times, draw_ecg, loud_noise, overwrite
 
