@@ -1,7 +1,9 @@
 """Base classes of the estimators."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
-from hrvlearn._parallel import Workers, map_rows
+from hrvlearn._parallel import Workers, map_rows, sampled_mean
 from hrvlearn._params import check_n_jobs, check_number
 from hrvlearn._pickling import stamp, unstamp
 from hrvlearn._typing import ObjectArray, Rows
@@ -35,8 +37,9 @@ class RecordEstimator(Estimator):
     """
 
     _takes: ClassVar[RowKind] = "rr"
-    # Threads suit steps that spend their time in kernels that release the GIL.
-    _workers: ClassVar[Workers] = "processes"
+    # Rows that last this many seconds on average are shared among threads, which start
+    # at once and copy nothing. On shorter ones the step would mostly hold the GIL.
+    _threads_from: ClassVar[float] = math.inf
 
     n_jobs: int | None
 
@@ -53,7 +56,12 @@ class RecordEstimator(Estimator):
 
     def _map_rows(self, function: Callable[[Any], Result], X: Rows) -> list[Result]:
         """Check the parameters and X, and apply `function` to each record."""
-        return map_rows(function, self._check_rows(X), self.n_jobs, self._workers)
+        records = self._check_rows(X)
+        return map_rows(function, records, self.n_jobs, self._workers_for(records))
+
+    def _workers_for(self, records: Sequence[Any]) -> Workers:
+        seconds = sampled_mean(attrgetter("duration"), records)
+        return "threads" if seconds >= self._threads_from else "processes"
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -103,7 +103,6 @@ class WaveDelineator(SignalStep):
 
     _takes = "ecg"
     _gives = "waves"
-    _workers = "threads"
 
     def __init__(
         self,

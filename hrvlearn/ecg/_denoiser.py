@@ -52,7 +52,7 @@ class ECGDenoiser(SignalStep):
 
     _takes = "ecg"
     _gives = "ecg"
-    _workers = "threads"
+    _threads_from = 30
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hrvlearn._base import Step
+from hrvlearn._parallel import map_chunks
 from hrvlearn._typing import FloatArray, Rows
 from hrvlearn.exceptions import InsufficientDataWarning
 
@@ -62,7 +63,13 @@ class FeatureStep(Step):
 
     def _table(self, X: Rows) -> FloatArray:
         """Measure each row without warning, for models that expect NaN."""
-        return tabulate(self._map_rows(self._measure, X), self._column_names())
+        records = self._check_rows(X)
+        workers = self._workers_for(records)
+        return np.vstack(map_chunks(self._measure_all, records, self.n_jobs, workers))
+
+    def _measure_all(self, records: Sequence[Any]) -> FloatArray:
+        """Tabulate one worker's records, which some families measure all at once."""
+        return tabulate(list(map(self._measure, records)), self._column_names())
 
     def _warn_of_nan(self, table: FloatArray) -> None:
         undefined = np.isnan(table)

@@ -88,7 +88,7 @@ class HRVFeatures(FeatureStep):
         # Families get rows in batches, which some measure far faster than single rows.
         records = self._check_rows(X)
         measure = partial(_measure_columns, select_columns(self.features))
-        return np.vstack(map_chunks(measure, records, self.n_jobs, self._workers))
+        return np.vstack(map_chunks(measure, records, self.n_jobs))
 
 
 def select_columns(selection: object) -> list[Column]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from hrvlearn._typing import FloatArray, Rows
+from hrvlearn._typing import FloatArray
 from hrvlearn.features._af_measures import af_measures
 from hrvlearn.features._base import Feature, FeatureStep
 from hrvlearn.features._rhythm_patterns import rhythm_patterns
@@ -92,8 +92,5 @@ class IrregularityFeatures(FeatureStep):
         values = self._measure_all([record])[0]
         return dict(zip(self._column_names(), values, strict=True))
 
-    def _table(self, X: Rows) -> FloatArray:
-        return self._measure_all(self._check_rows(X))
-
     def _measure_all(self, records: Sequence[RRSeries]) -> FloatArray:
-        return measure_series(irregularity, self._column_names(), records, self.n_jobs)
+        return measure_series(irregularity, self._column_names(), records)

@@ -5,15 +5,14 @@ from it, so nothing is ever measured across a gap.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
 from hrvlearn._jit import kernel
-from hrvlearn._parallel import map_rows
 from hrvlearn._typing import FloatArray, IntArray
-from hrvlearn.features._segments import valid_extent, valid_seconds
+from hrvlearn.features._segments import valid_extent
 from hrvlearn.records._rr_series import TIME_TOLERANCE, RRSeries
 
 Columns: TypeAlias = Mapping[str, FloatArray]
@@ -37,32 +36,28 @@ def split_evenly(series: RRSeries, seconds: float) -> list[FloatArray]:
     Invalid intervals at either end, such as the padding of a 2-D array, are left off.
     """
     extent = valid_extent(series)
-    intervals, duration = masked_intervals(series)[extent], valid_seconds(series)
+    intervals = masked_intervals(series)[extent]
+    if not intervals.size:
+        return [intervals]
+    starts = series.beat_times[extent]
+    duration = series.beat_times[extent.stop] - starts[0]
     count = round(duration / seconds)
     if count < 2:
         return [intervals]
-    starts = series.beat_times[extent]
     stretch_of = np.floor((starts - starts[0] + TIME_TOLERANCE) * count / duration)
-    return np.split(intervals, np.flatnonzero(np.diff(stretch_of)) + 1)
+    cuts = (np.flatnonzero(np.diff(stretch_of)) + 1).tolist()
+    return [intervals[start:stop] for start, stop in pairwise([0, *cuts, None])]
 
 
 def measure_stretches(
-    measure: Measure,
-    names: Sequence[str],
-    stretches: Sequence[FloatArray],
-    n_jobs: int | None = None,
+    measure: Measure, names: Sequence[str], stretches: Sequence[FloatArray]
 ) -> FloatArray:
     """Tabulate the named columns of `measure`; a row is NaN if too few are valid."""
     by_size = np.argsort([stretch.size for stretch in stretches])
-    batches = [
-        [stretches[row] for row in by_size[first : first + _ROWS_AT_ONCE]]
-        for first in range(0, by_size.size, _ROWS_AT_ONCE)
-    ]
-    tables = map_rows(
-        partial(_measure_batch, measure, names), batches, n_jobs, "threads"
-    )
     table = np.empty((len(stretches), len(names)))
-    table[by_size] = np.vstack(tables)
+    for first in range(0, by_size.size, _ROWS_AT_ONCE):
+        rows = by_size[first : first + _ROWS_AT_ONCE]
+        table[rows] = _measure_batch(measure, names, [stretches[row] for row in rows])
     return table
 
 
@@ -70,11 +65,10 @@ def measure_series(
     measure: Measure,
     names: Sequence[str],
     rows: Sequence[RRSeries],
-    n_jobs: int | None = None,
 ) -> FloatArray:
     """Measure each series minute by minute, and average by the valid time in each."""
     stretches, owners = split_all(rows, STRETCH_SECONDS)
-    table = measure_stretches(measure, names, stretches, n_jobs)
+    table = measure_stretches(measure, names, stretches)
     covered = np.array([np.fmax(stretch, 0).sum() for stretch in stretches])
     return average_by_owner(table, covered, owners)
 

@@ -1,6 +1,6 @@
 """Inference with small neural networks that are stored as plain arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +12,9 @@ from hrvlearn._base import Estimator
 from hrvlearn._typing import FloatArray
 
 N_LAYERS = 3
+# Rows go through in whole batches, so that rounding cannot depend on the other rows.
+_BATCH = 32
+_AT_ONCE = 4  # batches, which then stay in the cache from layer to layer
 
 
 def normalise(table: FloatArray, centres: FloatArray, scales: FloatArray) -> FloatArray:
@@ -40,13 +43,21 @@ class TrainedNetworks(ClassifierMixin, Estimator):
 
     def predict_proba(self, X: FloatArray) -> FloatArray:
         """Return the mean probability of each class."""
+        layers = [
+            (
+                self.arrays[f"weights{layer}"].astype(np.float64),
+                self.arrays[f"biases{layer}"][:, np.newaxis].astype(np.float64),
+            )
+            for layer in range(N_LAYERS)
+        ]
         values = normalise(X, self.arrays["centres"], self.arrays["scales"])
-        for layer in range(N_LAYERS):
-            values = values @ self.arrays[f"weights{layer}"].astype(np.float64)
-            values += self.arrays[f"biases{layer}"][:, np.newaxis]
-            if layer < N_LAYERS - 1:
-                np.maximum(values, 0, out=values)
-        return softmax(values, axis=2).mean(axis=0)
+        values = np.pad(values, ((0, -len(X) % _BATCH), (0, 0)))
+        batches = values.reshape(-1, 1, _BATCH, values.shape[1])
+        groups = np.split(batches, range(_AT_ONCE, len(batches), _AT_ONCE))
+        logits = np.concatenate([_forward(group, layers) for group in groups])
+        return (
+            softmax(logits, axis=3).mean(axis=1).reshape(-1, logits.shape[-1])[: len(X)]
+        )
 
     def predict(self, X: FloatArray) -> NDArray[Any]:
         """Return the likeliest class."""
@@ -57,3 +68,14 @@ class TrainedNetworks(ClassifierMixin, Estimator):
 
     def __repr__(self, N_CHAR_MAX: int = 700) -> str:
         return f"TrainedNetworks({len(self.arrays['weights0'])} networks)"
+
+
+def _forward(
+    values: FloatArray, layers: Sequence[tuple[FloatArray, FloatArray]]
+) -> FloatArray:
+    for number, (weights, biases) in enumerate(layers, start=1):
+        values = values @ weights
+        values += biases
+        if number < len(layers):
+            np.maximum(values, 0, out=values)
+    return values

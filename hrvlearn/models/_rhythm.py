@@ -1,6 +1,7 @@
 """The classifier of heart rhythm."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,15 +11,16 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from hrvlearn._base import RecordEstimator
+from hrvlearn._parallel import map_chunks, map_rows
 from hrvlearn._params import check_component, check_flag, check_number, check_seed
-from hrvlearn._typing import FloatArray, IntArray, Rows
+from hrvlearn._typing import FloatArray, Rows
 from hrvlearn.features._base import tabulate
-from hrvlearn.features._stretches import STRETCH_SECONDS, average_by_owner, split_all
+from hrvlearn.features._stretches import STRETCH_SECONDS
 from hrvlearn.models._rhythm_features import (
     feature_names,
-    measure_rhythm,
-    trusted_intervals,
+    measure_whole,
 )
+from hrvlearn.models._rhythm_scoring import RowScorer
 from hrvlearn.models._table_classifier import (
     TableClassifier,
     gives_probabilities,
@@ -26,7 +28,6 @@ from hrvlearn.models._table_classifier import (
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rows import RowKind
 from hrvlearn.records._rr_series import RRSeries
-from hrvlearn.records._source import ECGSource
 
 # A row is cut in two from this many times the length of a window.
 _CUT_FROM = 1.5
@@ -103,7 +104,6 @@ class RhythmClassifier(ClassifierMixin, RecordEstimator):
     """
 
     _takes: ClassVar[RowKind] = "either"
-    _workers = "threads"
 
     def __init__(
         self,
@@ -170,12 +170,7 @@ class RhythmClassifier(ClassifierMixin, RecordEstimator):
             finds the episodes within it.
         """
         check_is_fitted(self)
-        table, weights, owners = self._measure_windows(X)
-        scores = self._model.votes(table)
-        if gives_probabilities(self):
-            is_cut = np.bincount(owners)[owners] > 1
-            scores[is_cut] = self._model.probabilities(table[is_cut])
-        return self._model.labels_from(average_by_owner(scores, weights, owners))
+        return self._model.labels_from(self._score_rows(X, as_votes=True))
 
     @available_if(gives_probabilities)
     def predict_proba(self, X: Rows) -> FloatArray:
@@ -192,9 +187,7 @@ class RhythmClassifier(ClassifierMixin, RecordEstimator):
             Probabilities, in the order of `classes_`.
         """
         check_is_fitted(self)
-        table, weights, owners = self._measure_windows(X)
-        by_window = self._model.probabilities(table)
-        return self._model.filled(average_by_owner(by_window, weights, owners))
+        return self._model.filled(self._score_rows(X, as_votes=False))
 
     def _check_params(self) -> None:
         for name, method, example in (
@@ -247,39 +240,43 @@ class RhythmClassifier(ClassifierMixin, RecordEstimator):
     def _measure_rows(self, X: Rows) -> FloatArray:
         """Return the features of each row; nothing is learned."""
         beats, shapes = self._find_beats(X)
-        stretches, owners = split_all(beats, STRETCH_SECONDS)
-        table, weights = measure_rhythm(stretches, self.min_seconds, self.n_jobs)
-        return np.hstack([average_by_owner(table, weights, owners), shapes])
+        measure = partial(measure_whole, min_seconds=self.min_seconds)
+        return np.hstack([np.vstack(map_chunks(measure, beats, self.n_jobs)), shapes])
 
-    def _measure_windows(self, X: Rows) -> tuple[FloatArray, FloatArray, IntArray]:
-        """Cut the rows as in training; return each window's features, weight and row."""
-        if self.window_seconds_ is None:
-            table = self._measure_rows(X)
-            return table, np.ones(len(table)), np.arange(len(table))
-        beats, shapes = self._find_beats(X)
-        stretches, owners = split_all(beats, self.window_seconds_)
-        table, weights = measure_rhythm(stretches, self.min_seconds, self.n_jobs)
-        return np.hstack([table, shapes[owners]]), weights, owners
+    def _score_rows(self, X: Rows, as_votes: bool) -> FloatArray:
+        scorer = RowScorer(
+            self._model, self.window_seconds_, self.min_seconds, as_votes
+        )
+        return scorer.score(*self._find_beats(X), self.n_jobs)
 
     def _find_beats(self, X: Rows) -> tuple[Sequence[RRSeries], FloatArray]:
         """Return the beats of each row, and its morphology features if asked for."""
-        beats, shapes = zip(*self._map_rows(self._examine, X), strict=True)
-        return beats, tabulate(shapes, self._column_names()[len(feature_names()) :])
-
-    def _examine(self, record: ECG | RRSeries) -> tuple[RRSeries, Any]:
-        if isinstance(record, RRSeries):
-            if self.morphology:
-                raise TypeError(
-                    "morphology=True needs ECG rows, but got intervals. Pass ECG(signal, "
-                    "fs) records, set fs for plain ECG arrays, or set morphology=False."
-                )
-            return trusted_intervals(record), {}
         from hrvlearn.ecg._detector import RPeakDetector
 
+        records = self._check_rows(X)
+        ecgs = [record for record in records if isinstance(record, ECG)]
+        if self.morphology and len(ecgs) < len(records):
+            raise TypeError(
+                "morphology=True needs ECG rows, but got intervals. Pass ECG(signal, "
+                "fs) records, set fs for plain ECG arrays, or set morphology=False."
+            )
         detector = RPeakDetector() if self.detector is None else self.detector
-        beats = detector._detect_source(ECGSource.from_ecg(record))
-        shapes = _morphology()._measure_beats(record, beats) if self.morphology else {}
-        return trusted_intervals(beats), shapes
+        if self.morphology:
+            pairs = map_rows(partial(_beats_and_shapes, detector), ecgs, self.n_jobs)
+            beats, shapes = zip(*pairs, strict=True)
+            return beats, tabulate(shapes, _morphology()._column_names())
+        if ecgs:
+            workers = detector._workers_for(ecgs)
+            found = iter(
+                map_rows(detector._transform_record, ecgs, self.n_jobs, workers)
+            )
+            records = [next(found) if isinstance(row, ECG) else row for row in records]
+        return records, np.empty((len(records), 0))
+
+
+def _beats_and_shapes(detector: Any, ecg: ECG) -> tuple[RRSeries, dict[str, float]]:
+    beats = detector._transform_record(ecg)
+    return beats, _morphology()._measure_beats(ecg, beats)
 
 
 def _default_estimator() -> Any:

@@ -10,12 +10,14 @@ from functools import cache
 
 import numpy as np
 
-from hrvlearn._typing import FloatArray
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.features._af_measures import count_matches
 from hrvlearn.features._irregularity import irregularity
 from hrvlearn.features._rhythm_patterns import autocorrelations
 from hrvlearn.features._stretches import (
+    STRETCH_SECONDS,
     Columns,
+    average_by_owner,
     measure_stretches,
     median_of_three,
     neighbours,
@@ -24,6 +26,7 @@ from hrvlearn.features._stretches import (
     row_medians,
     row_quantiles,
     row_shares,
+    split_all,
 )
 from hrvlearn.models._common_clock import on_common_clock
 from hrvlearn.records._rr_series import RRSeries
@@ -38,17 +41,32 @@ _REACH = 3  # intervals on either side of an outlying one
 
 def trusted_intervals(series: RRSeries) -> RRSeries:
     """Invalidate what a filter has made up, and dropouts that are not marked as such."""
-    trusted = series.valid & ~series.replaced & (series.intervals <= _LONGEST_INTERVAL)
-    if np.array_equal(trusted, series.valid):
+    doubted = series.valid & (series.replaced | (series.intervals > _LONGEST_INTERVAL))
+    if not np.count_nonzero(doubted):
         return series
+    trusted = series.valid & ~doubted
     return RRSeries(series.intervals, beat_times=series.beat_times, valid=trusted)
 
 
+def measure_windows(
+    rows: Sequence[RRSeries], seconds: float, min_seconds: float
+) -> tuple[FloatArray, FloatArray, IntArray]:
+    """Cut the rows into windows; return their features and weights, and a count a row."""
+    stretches, owners = split_all([trusted_intervals(row) for row in rows], seconds)
+    return *measure_rhythm(stretches, min_seconds), np.bincount(owners)
+
+
+def measure_whole(rows: Sequence[RRSeries], min_seconds: float) -> FloatArray:
+    """Return the features of each row, averaged over its minutes."""
+    table, weights, counts = measure_windows(rows, STRETCH_SECONDS, min_seconds)
+    return average_by_owner(table, weights, np.repeat(np.arange(counts.size), counts))
+
+
 def measure_rhythm(
-    stretches: Sequence[FloatArray], min_seconds: float, n_jobs: int | None = None
+    stretches: Sequence[FloatArray], min_seconds: float
 ) -> tuple[FloatArray, FloatArray]:
     """Return the features of each stretch, NaN if it is too short, and its weight."""
-    table = measure_stretches(rhythm_features, feature_names(), stretches, n_jobs)
+    table = measure_stretches(rhythm_features, feature_names(), stretches)
     seconds = table[:, feature_names().index("usable_seconds")].copy()
     table[seconds < min_seconds] = np.nan
     return table, np.fmax(seconds, 1)

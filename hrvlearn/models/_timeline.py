@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 from sklearn.utils.validation import check_is_fitted
 
+from hrvlearn._parallel import map_rows
 from hrvlearn._params import check_flag, check_number
-from hrvlearn._typing import FloatArray, StrArray
+from hrvlearn._typing import FloatArray, IntArray, StrArray
 from hrvlearn.features._stretches import masked_intervals
 from hrvlearn.models._pretrained import UNDETERMINED, load_pretrained
 from hrvlearn.models._rhythm import RhythmClassifier
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 _CLASSES = ("AF", "AR", "NSR")
 _SECONDS = 10
 _CONTEXT_SECONDS = 30
-_WINDOWS_AT_ONCE = 2048  # bounds the memory on weeks of beats
+_WINDOWS_AT_ONCE = 1024  # bounds the memory on weeks of beats
 _LEAST_COVERED = 0.5  # of a window, by valid intervals
 
 # Chosen on out-of-fold results of the training databases. Stiffer settings give fewer
@@ -238,11 +239,18 @@ def _judge(
     firsts = np.searchsorted(times, starts - TIME_TOLERANCE)
     lasts = np.searchsorted(times, starts + context + TIME_TOLERANCE) - 1
     intervals = masked_intervals(beats)
-    for done in range(0, readable.size, _WINDOWS_AT_ONCE):
-        windows = readable[done : done + _WINDOWS_AT_ONCE]
+
+    def judge(windows: IntArray) -> FloatArray:
         stretches = [intervals[firsts[i] : lasts[i]] for i in windows]
-        table, _ = measure_rhythm(stretches, model.min_seconds, model.n_jobs)
-        probabilities[windows] = model._model.probabilities(table)
+        table, _ = measure_rhythm(stretches, model.min_seconds)
+        return model._model.probabilities(table)
+
+    blocks = np.split(
+        readable, range(_WINDOWS_AT_ONCE, readable.size, _WINDOWS_AT_ONCE)
+    )
+    probabilities[readable] = np.vstack(
+        map_rows(judge, blocks, model.n_jobs, "threads")
+    )
     return probabilities
 
 

@@ -15,6 +15,8 @@ _DROPOUT_RATIO = 2.5
 class RRFilter(SignalStep):
     """A step that rejects some valid intervals, then invalidates or replaces them."""
 
+    _threads_from = 4 * 3600
+
     action: str
 
     def _check_params(self) -> None:

@@ -1,0 +1,80 @@
+"""From rows of beats to a fitted rhythm model's score for each class."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from hrvlearn._parallel import map_chunks, map_rows
+from hrvlearn._typing import FloatArray, IntArray
+from hrvlearn.features._stretches import average_by_owner
+from hrvlearn.models._networks import TrainedNetworks
+from hrvlearn.models._rhythm_features import measure_whole, measure_windows
+from hrvlearn.models._table_classifier import TableClassifier, gives_probabilities
+from hrvlearn.records._rr_series import RRSeries
+
+_WINDOWS_A_BLOCK = 2048
+
+
+@dataclass(frozen=True)
+class RowScorer:
+    """Cuts rows as in training, scores the windows, and averages them by row."""
+
+    model: TableClassifier
+    window_seconds: float | None  # None scores each row whole
+    min_seconds: float
+    as_votes: bool  # whether a row that is not cut gets 1 for its class, and 0
+
+    def score(
+        self, rows: Sequence[RRSeries], shapes: FloatArray, n_jobs: int | None
+    ) -> FloatArray:
+        """Return a score for each row and class; `shapes` holds further features."""
+        # Only the shipped networks are known to be small, and to round a row alike in
+        # every batch. Other models stay in this process.
+        if isinstance(self.model.pipeline_[-1], TrainedNetworks) and not shapes.size:
+            return np.vstack(map_chunks(self._score_here, rows, n_jobs))
+        return self._score_here(rows, shapes, n_jobs)
+
+    def _score_here(
+        self,
+        rows: Sequence[RRSeries],
+        shapes: FloatArray | None = None,
+        n_jobs: int | None = 1,
+    ) -> FloatArray:
+        parts = map_chunks(
+            partial(_measure, self.window_seconds, self.min_seconds), rows, n_jobs
+        )
+        table, weights, counts = map(np.concatenate, zip(*parts, strict=True))
+        owners = np.repeat(np.arange(counts.size), counts)
+        if shapes is not None:
+            table = np.hstack([table, shapes[owners]])
+        if not self.as_votes:
+            scores = _in_blocks(self.model.probabilities, table, n_jobs)
+            return average_by_owner(scores, weights, owners)
+        is_averaged = (counts[owners] > 1) & gives_probabilities(self.model)
+        scores = np.empty((len(table), self.model.classes_.size))
+        for chosen, score in (
+            (~is_averaged, self.model.votes),
+            (is_averaged, self.model.probabilities),
+        ):
+            if chosen.any():
+                scores[chosen] = _in_blocks(score, table[chosen], n_jobs)
+        return average_by_owner(scores, weights, owners)
+
+
+def _measure(
+    window_seconds: float | None, min_seconds: float, rows: Sequence[RRSeries]
+) -> tuple[FloatArray, FloatArray, IntArray]:
+    if window_seconds is None:
+        ones = np.ones(len(rows), np.intp)
+        return measure_whole(rows, min_seconds), ones.astype(np.float64), ones
+    return measure_windows(rows, window_seconds, min_seconds)
+
+
+def _in_blocks(
+    score: Callable[[FloatArray], FloatArray], table: FloatArray, n_jobs: int | None
+) -> FloatArray:
+    # Rounding can depend on the block, so the blocks must not depend on n_jobs.
+    blocks = np.split(table, range(_WINDOWS_A_BLOCK, len(table), _WINDOWS_A_BLOCK))
+    return np.vstack(map_rows(score, blocks, n_jobs, "threads"))
