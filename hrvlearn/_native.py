@@ -1,5 +1,6 @@
 """Settings of the C libraries under which rows are worked on."""
 
+import threading
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
@@ -13,15 +14,13 @@ _SCRATCH_BYTES = 31 * 2**20  # just under the most that glibc adapts to
 def one_blas_thread() -> AbstractContextManager[Any]:
     """Limit BLAS to one thread.
 
-    It splits a long sum among its threads, so the last digits would depend on their
-    number, which differs between a process and its workers. They would also fight with
-    `n_jobs` for the cores.
+    Its own threads would fight with `n_jobs` for the cores. Only the main thread sets
+    the limit: it is often the whole process's, and overlapping callers would restore
+    it in the wrong order.
     """
-    libraries = _blas_libraries()
-    # If another thread has set the limit, restoring it later would make it last.
-    if all(library.num_threads == 1 for library in libraries.lib_controllers):
+    if threading.current_thread() is not threading.main_thread():
         return nullcontext()
-    return libraries.limit(limits=1)
+    return _blas_libraries().limit(limits=1)
 
 
 @cache

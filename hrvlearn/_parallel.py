@@ -13,7 +13,14 @@ from hrvlearn.records._parcel import Parcel, size_in_bytes
 
 Row = TypeVar("Row")
 Result = TypeVar("Result")
-Workers: TypeAlias = Literal["threads", "processes"]
+Workers: TypeAlias = Literal["processes", "threads", "only threads"]
+
+# The user's `parallel_config` may overrule all but a requirement.
+_HINTS: dict[Workers, dict[str, str]] = {
+    "processes": {},
+    "threads": {"prefer": "threads"},
+    "only threads": {"prefer": "threads", "require": "sharedmem"},
+}
 
 # A chunk is this part of a worker's share: large at first, so that dispatch costs
 # little, and small at the end, so that the workers finish together.
@@ -26,10 +33,10 @@ def map_rows(
     function: Callable[[Row], Result],
     rows: Sequence[Row],
     n_jobs: int | None,
-    prefer: Workers = "processes",
+    workers: Workers = "processes",
 ) -> list[Result]:
     """Apply `function` to every row and return the results in order."""
-    parcels = map_chunks(partial(_map_chunk, function), rows, n_jobs, prefer)
+    parcels = map_chunks(partial(_map_chunk, function), rows, n_jobs, workers)
     return [result for parcel in parcels for result in parcel.contents]
 
 
@@ -37,19 +44,18 @@ def map_chunks(
     function: Callable[[Sequence[Row]], Result],
     rows: Sequence[Row],
     n_jobs: int | None,
-    prefer: Workers = "processes",
+    workers: Workers = "processes",
 ) -> list[Result]:
     """Apply `function` to consecutive chunks of rows; one worker gets a single chunk."""
     n_workers = min(effective_n_jobs(n_jobs), len(rows))
     if n_workers <= 1:
         return [_work_on(function, Parcel(rows))]
     most_rows = len(rows)
-    if prefer == "processes":
+    if workers == "processes":
         most_rows = int(_BYTES_A_CHUNK / max(sampled_mean(size_in_bytes, rows), 1))
     # Memory-mapping would hand records arrays that live in a temporary folder.
-    pool = Parallel(n_jobs=n_jobs, prefer=prefer, batch_size=1, max_nbytes=None)
+    pool = Parallel(n_jobs, batch_size=1, max_nbytes=None, **_HINTS[workers])
     reuse_freed_memory()
-    # Some BLAS libraries have one limit a process, and others one a thread.
     with one_blas_thread():
         return pool(
             delayed(_work_on)(function, Parcel(rows[chunk]))

@@ -1,6 +1,9 @@
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -77,6 +80,34 @@ def test_long_rows_give_the_serial_result(cls, rows):
     assert_array_equal(cls(n_jobs=2).transform(rows()), serial)
 
 
+@pytest.mark.parametrize(
+    "step",
+    [
+        hrvlearn.HRVFeatures(features=["time", "poincare", "frequency"]),
+        hrvlearn.FrequencyDomainFeatures(method="burg"),
+    ],
+)
+def test_no_digit_depends_on_the_threads_of_blas(step):
+    rows = long_series()[:2]
+    with threadpool_limits(2), ThreadPoolExecutor(1) as other_thread:
+        unlimited = other_thread.submit(step.transform, rows).result()
+    assert_array_equal(unlimited, step.transform(rows))
+
+
+@pytest.mark.parametrize(
+    "config", [{"require": "sharedmem"}, {"prefer": "processes"}, {"backend": "loky"}]
+)
+def test_the_users_choice_of_workers_changes_nothing(config):
+    series = long_series()[1]
+    rows, model = list(make_windows(series, 60))[:6], load_pretrained()
+    chances, timeline = model.predict_proba(rows), hrvlearn.rhythm_timeline(series)
+    with joblib.parallel_config(**config):
+        model.set_params(n_jobs=2)
+        assert_array_equal(model.predict_proba(rows), chances)
+        parallel = hrvlearn.rhythm_timeline(series, model=model)
+    assert parallel.windows.equals(timeline.windows)
+
+
 def blas_threads(_=None):
     pools = threadpool_info()
     return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
@@ -94,13 +125,16 @@ def test_blas_has_one_thread_during_the_work_and_its_own_number_after(n_jobs):
         assert blas_threads() == before
 
 
-def fitted_linear_model():
-    calm, wild = (list(make_windows(row, 60))[:30] for row in long_series()[:2])
-    model = RhythmClassifier(estimator=LogisticRegression())
-    return model.fit(calm + wild, ["NSR"] * 30 + ["AF"] * 30)
+def fitted_model(estimator=None):
+    rows = [
+        row for series in long_series()[:3] for row in make_windows(series, 60)[:10]
+    ]
+    return RhythmClassifier(estimator=estimator).fit(
+        rows, np.repeat(["NSR", "AF", "AR"], 10)
+    )
 
 
-@pytest.mark.parametrize("make_model", [load_pretrained, fitted_linear_model])
+@pytest.mark.parametrize("make_model", [load_pretrained, fitted_model])
 def test_a_rhythm_model_gives_the_serial_result_on_mixed_rows(make_model):
     first, *others = long_series()
     X = [first, *long_ecgs(), first.crop(0, 60), *others]
@@ -120,9 +154,15 @@ def test_the_shipped_model_rounds_a_row_alike_in_every_batch():
         assert_array_equal(model.predict_proba(windows[rows]), together[rows])
 
 
-def test_a_timeline_is_the_same_in_threads():
-    series = long_series()[1]
-    parallel = hrvlearn.rhythm_timeline(
-        series, model=load_pretrained().set_params(n_jobs=2)
-    )
-    assert parallel.windows.equals(hrvlearn.rhythm_timeline(series).windows)
+def test_a_users_estimator_is_called_only_from_the_users_thread():
+    callers = set()
+
+    class Watched(LogisticRegression):
+        def predict_proba(self, X):
+            callers.add(threading.current_thread())
+            return super().predict_proba(X)
+
+    model = fitted_model(Watched()).set_params(n_jobs=2)
+    model.predict_proba(long_series())
+    hrvlearn.rhythm_timeline(long_series()[1], model=model)
+    assert callers == {threading.current_thread()}

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hrvlearn._typing import FloatArray
+from hrvlearn.features._statistics import dot
 
 # Once the model leaves this little unexplained, further terms would fit rounding error.
 _SMALLEST_ERROR = 1e-10
@@ -13,13 +14,13 @@ _LARGEST_REFLECTION = 1 - _SMALLEST_ERROR / 4
 def fit_burg(samples: FloatArray, order: int) -> tuple[FloatArray, float]:
     """Return the coefficients (1, a1, a2, ...) and the variance of the innovations."""
     coefficients = np.ones(1)
-    variance = error = float(samples @ samples) / samples.size
+    variance = error = dot(samples, samples) / samples.size
     forward, backward = samples[1:], samples[:-1]
     for _ in range(min(order, samples.size - 2)):
-        energy = float(forward @ forward + backward @ backward)
+        energy = dot(forward, forward) + dot(backward, backward)
         if error <= _SMALLEST_ERROR * variance or not energy:
             break
-        reflection = -2 * float(forward @ backward) / energy
+        reflection = -2 * dot(forward, backward) / energy
         reflection = min(max(reflection, -_LARGEST_REFLECTION), _LARGEST_REFLECTION)
         padded = np.append(coefficients, 0.0)
         coefficients = padded + reflection * padded[::-1]

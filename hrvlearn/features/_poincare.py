@@ -7,7 +7,7 @@ import numpy as np
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray
 from hrvlearn.features._base import Feature, FeatureStep, ratio
-from hrvlearn.features._statistics import TIE, centre, sample_sd
+from hrvlearn.features._statistics import TIE, centre, dot, sample_sd
 from hrvlearn.records._neighbours import run_starts
 from hrvlearn.records._rr_series import RRSeries
 
@@ -119,7 +119,7 @@ def _asymmetry(across: FloatArray, along: FloatArray) -> dict[str, float]:
     return {
         "porta_index": 100 * ratio(faster.sum(), off_line.sum()),
         "c1d": ratio(short_term[slower].sum(), short_term[off_line].sum()),
-        "c2d": ratio(long_term @ slowing_weight, long_term.sum()),
+        "c2d": ratio(dot(long_term, slowing_weight), long_term.sum()),
     }
 
 

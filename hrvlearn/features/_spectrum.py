@@ -19,7 +19,7 @@ from hrvlearn.features._periodograms import (
 )
 from hrvlearn.features._resampling import Stretch, resample, split_at_gaps
 from hrvlearn.features._segments import long_enough
-from hrvlearn.features._statistics import centre
+from hrvlearn.features._statistics import centre, dot
 from hrvlearn.records._rr_series import RRSeries
 
 _FEWEST_POINTS_PER_HZ = 256
@@ -110,7 +110,7 @@ class SpectrumEstimator:
         )
         # What leaked below the border is thereby counted just above it.
         fast[self._edges <= self.slow_frequency] = 0
-        return mean, fast + slow @ slow / slow.size * self._slow_ramp
+        return mean, fast + dot(slow, slow) / slow.size * self._slow_ramp
 
     def _cumulative(
         self, times: FloatArray, values: FloatArray, samples: FloatArray

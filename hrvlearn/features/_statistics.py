@@ -9,6 +9,14 @@ from hrvlearn._typing import FloatArray, IntArray
 # A value this close to a threshold, in ms, lies on it. Sampled data often do (50 ms is
 # 18 samples at 360 Hz), and rounding error must not decide their side.
 TIE = 1e-4
+_LONGEST_UNSPLIT = 10_000  # OpenBLAS splits a longer product among its threads
+
+
+def dot(first: FloatArray, second: FloatArray) -> float:
+    """Sum the products, with last digits that do not depend on the number of cores."""
+    if first.size > _LONGEST_UNSPLIT:
+        return float((first * second).sum())
+    return float(first @ second)
 
 
 def centre(values: FloatArray) -> FloatArray:
@@ -22,7 +30,7 @@ def sample_sd(values: FloatArray) -> float:
     if values.size < 2:
         return np.nan
     centred = centre(values)
-    return math.sqrt(centred @ centred / (values.size - 1))
+    return math.sqrt(dot(centred, centred) / (values.size - 1))
 
 
 def sorted_quantile(ordered: FloatArray, share: float) -> float:

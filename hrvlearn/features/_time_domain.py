@@ -13,7 +13,7 @@ from hrvlearn.features._segments import (
     mean_and_sd,
     valid_seconds,
 )
-from hrvlearn.features._statistics import TIE, sample_sd, sorted_quantile
+from hrvlearn.features._statistics import TIE, dot, sample_sd, sorted_quantile
 from hrvlearn.records._neighbours import successive_differences
 from hrvlearn.records._rr_series import RRSeries
 
@@ -147,7 +147,7 @@ def difference_statistics(differences: FloatArray) -> dict[str, float]:
     percent = 100 / sizes.size
     nn50 = int(np.count_nonzero(sizes > 50 + TIE))
     return {
-        "rmssd": math.sqrt(sizes @ sizes / sizes.size),
+        "rmssd": math.sqrt(dot(sizes, sizes) / sizes.size),
         "sdsd": sample_sd(differences),
         "robust_rmssd": _robust_size(sizes),
         "nn50": nn50,

@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from hrvlearn._typing import FloatArray
+from hrvlearn.features._statistics import dot
 from hrvlearn.features._stretches import row_means
 from hrvlearn.records._rr_series import RRSeries
 
@@ -149,4 +150,4 @@ def _log_sd(values: FloatArray) -> float:
 def _correlation(first: FloatArray, second: FloatArray) -> float:
     both = ~np.isnan(first + second)
     x, y = (values[both] - _mean(values[both]) for values in (first, second))
-    return x @ y / np.sqrt((x @ x) * (y @ y))
+    return dot(x, y) / np.sqrt(dot(x, x) * dot(y, y))

@@ -243,9 +243,17 @@ class RhythmClassifier(ClassifierMixin, RecordEstimator):
         measure = partial(measure_whole, min_seconds=self.min_seconds)
         return np.hstack([np.vstack(map_chunks(measure, beats, self.n_jobs)), shapes])
 
+    def _is_thread_safe(self) -> bool:
+        """Tell whether `pipeline_` is free of users' parts, which may keep a state."""
+        return self.estimator is None and self.selector is None
+
     def _score_rows(self, X: Rows, as_votes: bool) -> FloatArray:
         scorer = RowScorer(
-            self._model, self.window_seconds_, self.min_seconds, as_votes
+            self._model,
+            self.window_seconds_,
+            self.min_seconds,
+            as_votes,
+            self._is_thread_safe(),
         )
         return scorer.score(*self._find_beats(X), self.n_jobs)
 

@@ -25,6 +25,7 @@ class RowScorer:
     window_seconds: float | None  # None scores each row whole
     min_seconds: float
     as_votes: bool  # whether a row that is not cut gets 1 for its class, and 0
+    is_thread_safe: bool
 
     def score(
         self, rows: Sequence[RRSeries], shapes: FloatArray, n_jobs: int | None
@@ -50,7 +51,7 @@ class RowScorer:
         if shapes is not None:
             table = np.hstack([table, shapes[owners]])
         if not self.as_votes:
-            scores = _in_blocks(self.model.probabilities, table, n_jobs)
+            scores = self._apply(self.model.probabilities, table, n_jobs)
             return average_by_owner(scores, weights, owners)
         is_averaged = (counts[owners] > 1) & gives_probabilities(self.model)
         scores = np.empty((len(table), self.model.classes_.size))
@@ -59,8 +60,20 @@ class RowScorer:
             (is_averaged, self.model.probabilities),
         ):
             if chosen.any():
-                scores[chosen] = _in_blocks(score, table[chosen], n_jobs)
+                scores[chosen] = self._apply(score, table[chosen], n_jobs)
         return average_by_owner(scores, weights, owners)
+
+    def _apply(
+        self,
+        score: Callable[[FloatArray], FloatArray],
+        table: FloatArray,
+        n_jobs: int | None,
+    ) -> FloatArray:
+        if not self.is_thread_safe:
+            return score(table)
+        # Rounding can depend on the block, so the blocks must not depend on n_jobs.
+        blocks = np.split(table, range(_WINDOWS_A_BLOCK, len(table), _WINDOWS_A_BLOCK))
+        return np.vstack(map_rows(score, blocks, n_jobs, "only threads"))
 
 
 def _measure(
@@ -70,11 +83,3 @@ def _measure(
         ones = np.ones(len(rows), np.intp)
         return measure_whole(rows, min_seconds), ones.astype(np.float64), ones
     return measure_windows(rows, window_seconds, min_seconds)
-
-
-def _in_blocks(
-    score: Callable[[FloatArray], FloatArray], table: FloatArray, n_jobs: int | None
-) -> FloatArray:
-    # Rounding can depend on the block, so the blocks must not depend on n_jobs.
-    blocks = np.split(table, range(_WINDOWS_A_BLOCK, len(table), _WINDOWS_A_BLOCK))
-    return np.vstack(map_rows(score, blocks, n_jobs, "threads"))

@@ -248,9 +248,8 @@ def _judge(
     blocks = np.split(
         readable, range(_WINDOWS_AT_ONCE, readable.size, _WINDOWS_AT_ONCE)
     )
-    probabilities[readable] = np.vstack(
-        map_rows(judge, blocks, model.n_jobs, "threads")
-    )
+    n_jobs = model.n_jobs if model._is_thread_safe() else 1
+    probabilities[readable] = np.vstack(map_rows(judge, blocks, n_jobs, "only threads"))
     return probabilities
 
 

@@ -14,8 +14,9 @@ _ABSENT = ...  # a field that a record has not yet worked out
 class Parcel:
     """Rows or results that pickle several times faster than their list; never stored.
 
-    Records travel with the arrays of each field joined into one. Their own pickles
-    would also infer each resolution, in the one process that feeds all workers.
+    Records travel with the arrays of each field joined into one, and arrive as views
+    of it. Their own pickles would also infer each resolution, in the one process that
+    feeds all workers.
     """
 
     def __init__(self, contents: Sequence[Any]) -> None:
@@ -23,7 +24,9 @@ class Parcel:
 
     def __reduce__(self) -> tuple[Any, ...]:
         kinds = set(map(type, self.contents))
-        if len(kinds) != 1 or not issubclass(kind := kinds.pop(), Record):
+        kind = kinds.pop() if len(kinds) == 1 else object
+        # A user's subclass may have its own idea of what to pickle.
+        if not issubclass(kind, Record) or not kind.__module__.startswith("hrvlearn."):
             return Parcel, (self.contents,)
         states = list(map(vars, self.contents))
         columns = {

@@ -1,4 +1,5 @@
 import pickle
+import threading
 
 import joblib
 import numpy as np
@@ -65,5 +66,6 @@ def test_a_subclass_that_only_the_caller_knows_reaches_the_workers():
         pass
 
     rows = [Tagged([800, 810, 400, 805, 790 + i]) for i in range(4)]
+    vars(rows[0])["lock"] = threading.Lock()
     cleaned = PercentageFilter(n_jobs=2).transform(rows)
     assert list(cleaned) == list(PercentageFilter().transform(rows))
