@@ -1,7 +1,7 @@
 """Accuracy of the R-peak detectors, beside SleepECG, NeuroKit2 and wfdb's XQRS.
 
 Run as `python -m benchmarks.detection`. Needs mitdb, nstdb, svdb and ludb. XQRS takes
-about ten minutes; `--skip xqrs` leaves it out, and `--skip peers` all four.
+a few minutes; `--skip xqrs` leaves it out, and `--skip peers` all four.
 """
 
 import argparse
