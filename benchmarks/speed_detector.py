@@ -39,11 +39,13 @@ def report_growth(name, step, long):
 
 
 def report_threads(ecgs):
-    one, two = (
-        min(timeit.repeat(lambda step=step: step.transform(ecgs), number=1, repeat=3))
-        for step in (RPeakDetector(n_jobs=1), RPeakDetector(n_jobs=2))
-    )
-    print(f"n_jobs=2: {one / two:.2f}x in wall time")
+    def wall_seconds(n_jobs):
+        step = RPeakDetector(n_jobs=n_jobs)
+        return timeit.timeit(lambda: step.transform(ecgs), number=1)
+
+    gains = [wall_seconds(1) / wall_seconds(2) for _ in range(15)]
+    low, gain, high = np.percentile(gains, [25, 50, 75])
+    print(f"n_jobs=2: {gain:.2f}x in wall time (quartiles {low:.2f}-{high:.2f})")
 
 
 def report_memory(ecg):

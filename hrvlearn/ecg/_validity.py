@@ -78,8 +78,11 @@ def _judge(
 @kernel
 def _touches(start: float, stop: float, starts: FloatArray, stops: FloatArray) -> bool:
     """Tell whether a span touches any of other, sorted spans."""
-    first = np.searchsorted(stops, start)
-    return bool(first < starts.size and starts[first] < stop)
+    first, end = 0, stops.size
+    while first < end:  # np.searchsorted would take half a second to compile
+        middle = (first + end) // 2
+        first, end = (middle + 1, end) if stops[middle] < start else (first, middle)
+    return first < starts.size and starts[first] < stop
 
 
 @kernel
