@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
 
 from hrvlearn._typing import FloatArray
 
@@ -12,17 +13,15 @@ _ATTENUATION = 60  # dB
 _PASS_UP_TO, _STOP_FROM = 0.82, 0.98
 _BUTTERWORTH_ORDER = 4
 _NOTCH_QUALITY = 15
+_SHORTEST_PIECE = 2**14  # samples
 
 
 def kaiser_band_pass(
     signal: FloatArray, fs: float, low: float, high: float
 ) -> FloatArray:
     """Filter with a symmetric FIR that halves `low` Hz and stops `high` Hz and above."""
-    from scipy.signal import oaconvolve
-
     taps = _kaiser_taps(fs, low, min(high, fs / 2))
-    padded = np.pad(signal, taps.size // 2, mode="reflect")
-    return oaconvolve(padded, taps, mode="valid")
+    return _overlap_save(np.pad(signal, taps.size // 2, mode="reflect"), taps)
 
 
 def butterworth_band_pass(
@@ -44,6 +43,26 @@ def remove_mains(signal: FloatArray, fs: float, mains: float) -> FloatArray:
         return signal
     sections = tf2sos(*iirnotch(mains, _NOTCH_QUALITY, fs=fs))
     return _both_ways(sections, signal, settling=round(fs))
+
+
+def _overlap_save(signal: FloatArray, taps: FloatArray) -> FloatArray:
+    """Convolve where the taps fit, a piece at a time.
+
+    SciPy's `oaconvolve` transforms all pieces at once, which outgrows the cache, so
+    that a second core mostly waits for memory.
+    """
+    overlap = taps.size - 1
+    length = next_fast_len(
+        min(signal.size, max(8 * overlap, _SHORTEST_PIECE)), real=True
+    )
+    response = rfft(taps, length)
+    filtered = np.empty(signal.size - overlap)
+    for start in range(0, filtered.size, length - overlap):
+        spectrum = rfft(signal[start : start + length], length)
+        spectrum *= response
+        target = filtered[start : start + length - overlap]
+        target[:] = irfft(spectrum, length)[overlap : overlap + target.size]
+    return filtered
 
 
 def _both_ways(sections: FloatArray, signal: FloatArray, settling: int) -> FloatArray:

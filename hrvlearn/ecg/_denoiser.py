@@ -11,6 +11,7 @@ from hrvlearn.ecg._band_pass import (
 )
 from hrvlearn.ecg._gaps import blank, bridge_gaps, stuck_runs
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._record import seal
 
 _FILTERS = {"kaiser": kaiser_band_pass, "butterworth": butterworth_band_pass}
 _LOWEST_EDGE = 0.01  # Hz; the filter's length grows as the edge falls
@@ -88,10 +89,11 @@ class ECGDenoiser(SignalStep):
         missing = np.isnan(signal)
         if missing.all():
             return record
-        signal = bridge_gaps(signal)
-        signal -= signal[0]  # so that a constant gives exact zeros
+        if missing.any():
+            signal = bridge_gaps(signal)
+        signal = signal - signal[0]  # so that a constant gives exact zeros
         if self.notch is not None:
             signal = remove_mains(signal, record.fs, self.notch)
         signal = _FILTERS[self.method](signal, record.fs, low, high)
         signal[missing] = np.nan
-        return record.replace(signal=signal)
+        return record.replace(signal=seal(signal))
