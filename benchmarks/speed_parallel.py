@@ -2,7 +2,7 @@
 
 Run as ``python -m benchmarks.speed_parallel`` on an idle machine. Beside each gain
 stands the machine's own limit: that of two programs that each hold half of the rows,
-and so send nothing. The three take turns, since a shared machine's pace drifts.
+and so send nothing. All take turns, since a shared machine's pace drifts.
 """
 
 import time
@@ -14,7 +14,6 @@ from multiprocessing import get_context
 import numpy as np
 
 import hrvlearn
-from benchmarks._timing import cpu_seconds
 from hrvlearn.datasets import make_rhythm_cohort, simulate_rr
 from hrvlearn.exceptions import InsufficientDataWarning
 
@@ -49,7 +48,7 @@ def wall_seconds(work):
 
 
 def describe_gain(step, rows, programs):
-    """Give medians: the time on one core, the gain with its quartiles, and the limit."""
+    """Give medians: the time on one core, the gain and its quartiles, limit, growth."""
     half = len(rows) // 2
     for program, part in zip(programs, (rows[:half], rows[half:]), strict=True):
         program.submit(hold, step, part).result()
@@ -57,15 +56,16 @@ def describe_gain(step, rows, programs):
         partial(run, step, rows, 1),
         partial(run, step, rows, 2),
         partial(run_apart, programs),
+        partial(run, step, rows[: len(rows) // 10], 1),
     ]
     serial, parallel = works[0](), works[1]()
     times = [[wall_seconds(work) for work in works] for _ in range(TURNS)]
-    one, two, apart = np.transpose(times)
+    one, two, apart, tenth = np.transpose(times)
     same = np.array_equal(serial, parallel, equal_nan=serial.dtype != object)
     low, gain, high = np.percentile(one / two, [25, 50, 75])
     return (
         f"{np.median(one):7.2f} s{gain:6.2f}x ({low:.2f}-{high:.2f})"
-        f"{np.median(one / apart):6.2f}x{same!s:>6}"
+        f"{np.median(one / apart):6.2f}x{same!s:>6}{np.median(one / tenth):9.1f}x"
     )
 
 
@@ -103,15 +103,8 @@ def main():
     programs = [ProcessPoolExecutor(1, get_context("spawn")) for _ in range(2)]
     print(f"{'':40} one core      gain from two  limit  same  10x rows")
     for step, rows, what in work:
-        few, many = (
-            cpu_seconds(partial(run, step, part, 1), repeats)
-            for part, repeats in ((rows[: len(rows) // 10], 2), (rows, 1))
-        )
-        print(
-            f"{type(step).__name__:22}{f'{len(rows)} {what}':18}"
-            f"{describe_gain(step, rows, programs)}{many / few:9.1f}x",
-            flush=True,
-        )
+        label = f"{type(step).__name__:22}{len(rows)} {what}"
+        print(f"{label:40}{describe_gain(step, rows, programs)}", flush=True)
 
 
 if __name__ == "__main__":
