@@ -5,6 +5,7 @@ from functools import partial
 from statistics import fmean
 from typing import Any, Literal, TypeAlias, TypeVar
 
+import numpy as np
 from joblib import effective_n_jobs
 from sklearn.utils.parallel import Parallel, delayed
 
@@ -61,6 +62,20 @@ def map_chunks(
             delayed(_work_on)(function, Parcel(rows[chunk]))
             for chunk in _shrinking_chunks(len(rows), n_workers, most_rows)
         )
+
+
+def map_blocks(
+    function: Callable[[np.ndarray], np.ndarray],
+    rows: np.ndarray,
+    size: int,
+    n_jobs: int | None,
+) -> np.ndarray:
+    """Apply `function` to blocks of `size` rows in threads, and stack the results.
+
+    Rounding can depend on the block, so unlike chunks these do not depend on `n_jobs`.
+    """
+    blocks = np.split(rows, range(size, len(rows), size))
+    return np.vstack(map_rows(function, blocks, n_jobs, "only threads"))
 
 
 def sampled_mean(measure: Callable[[Row], float], rows: Sequence[Row]) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from hrvlearn._parallel import map_chunks, map_rows
+from hrvlearn._parallel import map_blocks, map_chunks
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.features._stretches import average_by_owner
 from hrvlearn.models._networks import TrainedNetworks
@@ -71,9 +71,7 @@ class RowScorer:
     ) -> FloatArray:
         if not self.is_thread_safe:
             return score(table)
-        # Rounding can depend on the block, so the blocks must not depend on n_jobs.
-        blocks = np.split(table, range(_WINDOWS_A_BLOCK, len(table), _WINDOWS_A_BLOCK))
-        return np.vstack(map_rows(score, blocks, n_jobs, "only threads"))
+        return map_blocks(score, table, _WINDOWS_A_BLOCK, n_jobs)
 
 
 def _measure(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 from sklearn.utils.validation import check_is_fitted
 
-from hrvlearn._parallel import map_rows
+from hrvlearn._parallel import map_blocks
 from hrvlearn._params import check_flag, check_number
 from hrvlearn._typing import FloatArray, IntArray, StrArray
 from hrvlearn.features._stretches import masked_intervals
@@ -245,11 +245,8 @@ def _judge(
         table, _ = measure_rhythm(stretches, model.min_seconds)
         return model._model.probabilities(table)
 
-    blocks = np.split(
-        readable, range(_WINDOWS_AT_ONCE, readable.size, _WINDOWS_AT_ONCE)
-    )
     n_jobs = model.n_jobs if model._is_thread_safe() else 1
-    probabilities[readable] = np.vstack(map_rows(judge, blocks, n_jobs, "only threads"))
+    probabilities[readable] = map_blocks(judge, readable, _WINDOWS_AT_ONCE, n_jobs)
     return probabilities
 
 
