@@ -14,6 +14,8 @@ INTRODUCTION = """\
 Every feature, as its family gives it by default. `hrvlearn.feature_catalogue()` returns
 the same table as a DataFrame. Each heading is the name that selects the family in
 `HRVFeatures`, except `morphology`, which takes ECG and is used on its own.
+`RhythmFeatures` gives `irregularity`, `median_rr` and `rhythm`, in whose definitions 0.008
+is the jitter of a 128 Hz clock as a fraction of an interval.
 [Features](features.md) gives the conventions that they share.
 
 "Source" is where the measure comes from. "Shortest" is a guide to the shortest recording

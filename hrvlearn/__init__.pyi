@@ -21,6 +21,7 @@ from .features._hrv import HRVFeatures as HRVFeatures
 from .features._irregularity import IrregularityFeatures as IrregularityFeatures
 from .features._morphology import MorphologyFeatures as MorphologyFeatures
 from .features._poincare import PoincareFeatures as PoincareFeatures
+from .features._rhythm import RhythmFeatures as RhythmFeatures
 from .features._symbolic_dynamics import (
     SymbolicDynamicsFeatures as SymbolicDynamicsFeatures,
 )

@@ -293,8 +293,9 @@ def test_mistakes_name_their_mend(cls):
         mistakes += [
             ([row.intervals / 1000], "Multiply them by 1000"),
             ([row.beat_times[1:] * 250], "from_beats"),
-            (rows_of("ecg"), "RPeakDetector"),
         ]
+    if cls._takes == "rr":
+        mistakes += [(rows_of("ecg"), "RPeakDetector")]
     for X, mend in mistakes:
         with pytest.raises((TypeError, ValueError), match=mend):
             step.transform(X)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from hrvlearn.features._base import FeatureStep
 from hrvlearn.features._hrv import RR_FAMILIES
 from hrvlearn.features._morphology import MorphologyFeatures
+from hrvlearn.features._rhythm import own_features
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,7 @@ def feature_catalogue() -> "pd.DataFrame":
         for a pure number), `definition`, `source` and `min_seconds`, the shortest
         recording on which the feature is meaningful. `HRVFeatures` takes the names of
         the features and families, apart from "morphology", which needs ECG.
+        `RhythmFeatures` gives "irregularity", `median_rr` and "rhythm".
 
     Examples
     --------
@@ -38,4 +40,5 @@ def feature_catalogue() -> "pd.DataFrame":
         for name, family in families.items()
         for feature in family()._features()
     ]
+    rows += [{"family": "rhythm", **feature._asdict()} for feature in own_features()]
     return pd.DataFrame(rows).set_index("name")

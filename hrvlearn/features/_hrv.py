@@ -16,6 +16,7 @@ from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
 from hrvlearn.features._geometric import GeometricFeatures
 from hrvlearn.features._irregularity import IrregularityFeatures
 from hrvlearn.features._poincare import PoincareFeatures
+from hrvlearn.features._rhythm import RhythmFeatures, own_features
 from hrvlearn.features._symbolic_dynamics import SymbolicDynamicsFeatures
 from hrvlearn.features._time_domain import TimeDomainFeatures
 from hrvlearn.records._rr_series import RRSeries
@@ -47,6 +48,7 @@ class HRVFeatures(FeatureStep):
 
         - a family: "time", "geometric", "frequency", "poincare", "symbolic",
           "circadian", "complexity" or "irregularity", or "all" for these eight;
+        - "rhythm", the columns that only `RhythmFeatures` has;
         - the name of one feature, as `feature_catalogue` lists it;
         - a family with settings of its own, such as
           ``FrequencyDomainFeatures(method="burg")``;
@@ -134,7 +136,11 @@ def select_columns(selection: object) -> list[Column]:
 def _columns_by_name() -> dict[str, list[Column]]:
     families = {name: _columns_of(family()) for name, family in RR_FAMILIES.items()}
     everything = [column for columns in families.values() for column in columns]
-    return {**families, "all": everything, **_singly(everything)}
+    step = RhythmFeatures()
+    rhythm: list[Column] = [(step, feature) for feature in own_features()]
+    # "all" keeps the columns that stored pipelines count on.
+    families |= {"all": everything, "rhythm": rhythm}
+    return families | _singly(everything + rhythm)
 
 
 def _resolve(item: object, by_name: dict[str, list[Column]]) -> list[Column]:
@@ -153,7 +159,7 @@ def _resolve(item: object, by_name: dict[str, list[Column]]) -> list[Column]:
 
 
 def _columns_of(family: FeatureStep) -> list[Column]:
-    if family._takes != "rr":
+    if family._takes == "ecg" or getattr(family, "morphology", False):
         raise ValueError(
             f"{type(family).__name__} takes ECG, so it cannot be among the features of "
             "HRVFeatures. Join the two in a FeatureUnion."
@@ -179,6 +185,6 @@ def _look_up(name: str, by_name: dict[str, list[Column]]) -> list[Column]:
     guess = f" Did you mean {close[0]!r}?" if close else ""
     raise ValueError(
         f"features holds the unknown name {name!r}.{guess} The RR families are "
-        f"{', '.join(RR_FAMILIES)}; feature_catalogue() lists their features, and those "
-        "that need ECG and MorphologyFeatures."
+        f"{', '.join(RR_FAMILIES)} and rhythm; feature_catalogue() lists their features, "
+        "and those that need ECG and MorphologyFeatures."
     )

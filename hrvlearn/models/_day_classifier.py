@@ -15,8 +15,8 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d
 from hrvlearn._base import RecordEstimator
 from hrvlearn._typing import BoolArray, FloatArray, Rows
 from hrvlearn.exceptions import InsufficientDataWarning
+from hrvlearn.features._af.common_clock import TICK, on_common_clock
 from hrvlearn.features._base import tabulate
-from hrvlearn.models._common_clock import TICK, on_common_clock
 from hrvlearn.records._rr_series import RRSeries
 
 _CLASSES = ("physiological", "simulated")

@@ -8,7 +8,11 @@ SCRIPT = Path(__file__).parents[2] / "docs" / "make_feature_catalogue.py"
 
 def test_lists_every_column_once():
     catalogue = feature_catalogue()
-    steps = HRVFeatures(features="all"), MorphologyFeatures()
+    steps = (
+        HRVFeatures(features="all"),
+        MorphologyFeatures(),
+        HRVFeatures(features="rhythm"),
+    )
     columns = [name for step in steps for name in step.get_feature_names_out()]
     assert list(catalogue.index) == columns
     assert catalogue.index.is_unique

@@ -1,6 +1,6 @@
 import numpy as np
 
-from hrvlearn.models._rhythm_features import RhythmMeter
+from hrvlearn.features._af.meter import RhythmMeter
 
 
 def test_irregular_rows_do_not_depend_on_the_lengths_of_their_batch():
