@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "records": set(),
     "ecg": {"records"},
     "rr": {"records"},
-    "io": {"records"},
+    "io": {"records", "ecg"},
     "datasets": {"records", "io"},
     "features": CORE,
     "models": CORE,

@@ -80,6 +80,7 @@ class Analysis:
     _marked: RRSeries  # as a filter leaves it, even if none is applied
     _measures: list[Measure]
     _band_cautions: dict[str, str]
+    _channel: str | None = None  # if the file holds several
 
     @property
     def hrv(self) -> "pd.Series":
@@ -218,6 +219,7 @@ class Analysis:
                 "kind": "ecg" if self._fs else "rr",
                 "species": self.beats.species,
                 "fs": self._fs,
+                "channel": self._channel,
                 "duration": self._duration,
                 "n_beats": self.beats.beat_times.size,
             },

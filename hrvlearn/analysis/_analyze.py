@@ -49,6 +49,7 @@ def analyze(
     unit: str | None = None,
     column: int | str | None = None,
     channel: int | str | None = None,
+    kind: str | None = None,
     progress: bool = False,
 ) -> Analysis:
     """Find the quality, the HRV measures and the rhythm of one recording.
@@ -80,8 +81,9 @@ def analyze(
         Limits of these bands in Hz, in place of those of the species or of `spectrum`.
     model : RhythmClassifier, default=None
         Judges the rhythm, as in `rhythm_timeline`; by default `load_pretrained()`.
-    fs, unit, column, channel : default=None
-        For a file, what `read` cannot infer.
+    fs, unit, column, channel, kind : default=None
+        For a file, what `read` cannot infer. If no channel is named and the first ECG
+        lead is flat or unreadable, the best one is taken, with a warning.
     progress : bool, default=False
         Whether to show how much of an ECG has been searched.
 
@@ -134,21 +136,24 @@ def analyze(
         species=species,
         lf_band=lf_band,
         hf_band=hf_band,
+        kind=kind,
     )
     settings.check()
     step = settings.make_features()
     with collect_warnings() as heard:
         name, recording = _open(source, settings)
+        ecg = recording if isinstance(recording, ECGSource) else None
+        channel = printable(ecg.channel) if ecg and ecg.channel else None
         beats = _find_beats(recording, settings.make_detector(), progress)
         if not beats.valid.any():
+            where = name if channel is None else f"channel {channel} of {name}"
             raise ValueError(
-                f"No valid interval between heartbeats was found in {name}. If it is an "
+                f"No valid interval between heartbeats was found in {where}. If it is an "
                 f"ECG, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"
             )
         (filtered,), (measured,), (marked,) = settings.clean([beats])
         values = step._table([measured])[0].tolist()
         timeline = settings.find_rhythm(recording, beats)
-        ecg = recording if isinstance(recording, ECGSource) else None
         strips = cut_strips(ecg, beats, timeline) if ecg else []
     if mismatch := rate_mismatch(beats):  # a caution, and so not among the warnings
         heard = [message for message in heard if message != mismatch]
@@ -182,6 +187,7 @@ def analyze(
         _band_cautions=band_cautions(measured, settings.make_spectrum())
         if has_bands
         else {},
+        _channel=channel,
     )
 
 
@@ -220,7 +226,7 @@ def _open(source: object, settings: Settings) -> tuple[str, Recording]:
             "Wrap an array as ECG(signal, fs) or RRSeries(intervals), and give a list of "
             "files to measure_files."
         )
-    for name in ("fs", "unit", "column", "channel"):
+    for name in ("fs", "unit", "column", "channel", "kind"):
         if getattr(settings, name) is not None:
             raise ValueError(
                 f"{name} is for files; a record carries its own. Leave it out."

@@ -57,8 +57,8 @@ def measure_files(
         Whether to show a progress bar, and each failure as it happens.
     **options
         `species`, `detector`, `filter`, `action`, `detrend`, `features`, `spectrum`,
-        `lf_band`, `hf_band`, `model`, `fs`, `unit`, `column` and `channel`, as for
-        `analyze`.
+        `lf_band`, `hf_band`, `model`, `fs`, `unit`, `column`, `channel` and `kind`, as
+        for `analyze`.
 
     Returns
     -------

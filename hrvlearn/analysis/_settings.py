@@ -19,7 +19,7 @@ FILTERS = {
 # They change no number here, and would make an unfinished batch start again.
 _WITHOUT_EFFECT = ("drop_undefined", "fs", "n_jobs", "unit")
 # Named only when set, for the same reason.
-_UNSET = {"species": "human", "lf_band": None, "hf_band": None}
+_UNSET = {"species": "human", "lf_band": None, "hf_band": None, "kind": None}
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn")
 
 
@@ -44,6 +44,7 @@ class Settings:
     species: str = "human"
     lf_band: tuple[float, float] | None = None
     hf_band: tuple[float, float] | None = None
+    kind: str | None = None
 
     @property
     def filter_name(self) -> str:
@@ -70,7 +71,9 @@ class Settings:
         from hrvlearn.io._request import reading
         from hrvlearn.models._timeline import check_model
 
-        with reading("", self.fs, self.unit, self.column, self.channel, self.species):
+        with reading(
+            "", self.fs, self.unit, self.column, self.channel, self.species, self.kind
+        ):
             pass  # it checks these on entry
         for step in self._steps():
             parts = step.get_params().values() if hasattr(step, "get_params") else ()
@@ -93,6 +96,8 @@ class Settings:
             column=self.column,
             channel=self.channel,
             species=self.species,
+            kind=self.kind,
+            lead="best",
         )
 
     def make_detector(self) -> Any:
@@ -210,9 +215,9 @@ class Settings:
 
         options = {name: _spelled(value) for name, value in vars(self).items()}
         for name, unset in _UNSET.items():
-            if options[name] == unset:
-                del options[name]
-            elif name != "species":
+            if options.get(name, unset) == unset:  # an older pickle may lack it
+                options.pop(name, None)
+            elif name.endswith("_band"):
                 options[name] = tuple(map(float, options[name]))
         options["filter"] = self.filter_name
         if self.features is not None:

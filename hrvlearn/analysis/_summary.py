@@ -88,6 +88,7 @@ def quality_facts(analysis: Analysis) -> dict[str, str]:
     rr_filter = analysis._settings.filter_name.partition("(")[0]
     return {
         "Recording": f"ECG at {fs:g} Hz" if fs else "RR intervals",
+        **({"Channel": analysis._channel} if analysis._channel else {}),
         **({} if series.species == HUMAN else {"Species": series.species}),
         "Duration": format_duration(analysis._duration),
         "Beats": f"{analysis.beats.beat_times.size:,}",

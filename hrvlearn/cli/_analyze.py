@@ -12,6 +12,7 @@ from hrvlearn._messages import note
 from hrvlearn.analysis._output import to_json
 from hrvlearn.cli._options import (
     json_option,
+    kind_option,
     measuring_options,
     output_option,
     reading_options,
@@ -35,6 +36,7 @@ Examples:
 @json_option
 @measuring_options
 @reading_options
+@kind_option
 def analyze(file: Path, report: Path | None, as_json: bool, **options: Any) -> None:
     """Print the quality, the main HRV measures and the rhythm of one recording.
 

@@ -11,6 +11,7 @@ from hrvlearn.analysis._settings import Settings
 from hrvlearn.cli._options import (
     POSITIVE,
     jobs_option,
+    kind_option,
     measuring_options,
     output_option,
     reading_options,
@@ -49,6 +50,7 @@ Examples:
     "--rhythm", is_flag=True, help="Add the time in each rhythm, and AF burden."
 )
 @reading_options
+@kind_option
 @jobs_option
 @click.option(
     "--scheduler",

@@ -103,8 +103,17 @@ reading_options = _together(
         help="Column of a table, by name or position from 0.",
     ),
     click.option(
-        "--channel", metavar="NAME", help="ECG channel, by label or position from 0."
+        "--channel",
+        metavar="NAME",
+        help="ECG channel, by label or position from 0; by default the first lead or, if "
+        "that is unreadable, the best.",
     ),
+)
+
+kind_option = click.option(
+    "--kind",
+    type=click.Choice(["ecg", "ppg", "rr"]),
+    help="What a file holds, where it does not say; a pulse wave is not read yet.",
 )
 
 measuring_options = _together(

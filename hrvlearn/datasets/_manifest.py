@@ -44,6 +44,7 @@ def load_manifest(
     unit: str | None = None,
     column: int | str | None = None,
     channel: int | str | None = None,
+    kind: str | None = None,
     species: str = HUMAN,
     n_jobs: int | None = None,
     progress: bool = False,
@@ -60,8 +61,9 @@ def load_manifest(
     detector : RPeakDetector, default=None
         Reduces each ECG row to its beats as it is read, so that long recordings fit in
         memory and all rows are intervals. With None, an ECG stays an ECG.
-    fs, unit, column, channel : default=None
-        What `read` cannot infer, for all files alike.
+    fs, unit, column, channel, kind : default=None
+        What `read` cannot infer, for all files alike. If no channel is named and a
+        file's first ECG lead is flat or unreadable, its best is taken, with a warning.
     species : {"human", "dog", "rabbit", "rat", "mouse"}, default="human"
         Whose hearts they are.
     n_jobs : int, default=None
@@ -102,7 +104,14 @@ def load_manifest(
     manifest = Path(path).expanduser()
     entries = read_entries(manifest)
     reader = partial(
-        read_source, fs=fs, unit=unit, column=column, channel=channel, species=species
+        read_source,
+        fs=fs,
+        unit=unit,
+        column=column,
+        channel=channel,
+        species=species,
+        kind=kind,
+        lead="best",
     )
     results = run_locally(partial(_load, reader, window, detector), entries, n_jobs)
     loaded: dict[Path, Any] = {}

@@ -1,10 +1,10 @@
-"""Choosing a channel or column by the caller's wish or by its label."""
+"""What the label of a channel says, and finding the one that the caller names."""
 
 import re
 from collections.abc import Sequence
 
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._request import Request, option
+from hrvlearn.io._request import option
 from hrvlearn.io._units import fold
 
 _ECG = re.compile(r"(?<![a-z])(raw)?(e[ck]g|ele[ck]tro[ck]ardio)|экг|心电|心電|심전도")
@@ -22,8 +22,14 @@ _DERIVED = re.compile(
 OTHER_SIGNAL = re.compile(
     r"(?<![a-z])(eeg|emg|eog|eda|gsr|scl|ppg|bvp|pleth\w*|abp|art|bp|nibp|resp\w*|breath\w*"
     r"|spo2|sao2|temp|temperature|acc|accel\w*|gyro\w*|magn\w*|pressure|flow|pulse|ambient"
-    r"|mg|dps)(?![a-z])"
+    r"|mg|dps|rsp|rip|pzt|belt|trigger|ttl|stim)(?![a-z])"
 )
+_PULSE_WAVE = re.compile(
+    r"(?<![a-z])(ppg|bvp|(photo)?pleth\w*|puls(e|ewave)?)(?![a-z])"
+)
+# The electrodes of the 10-20 system, without those that also name chest leads or sockets.
+_EEG = re.compile(r"((fp|af|fc|ft|cp|tp|po|[ftpo])(z|\d\d?)|cz)(?![a-z\d])")
+_SOCKET = re.compile(r"[ab]\d+|d(0|[4-9]|\d\d)")
 _MOST_LISTED = 20
 
 
@@ -37,23 +43,29 @@ def ecg_rank(label: str) -> int:
     return 1 if _LEAD.fullmatch(_without_brackets(text)) else 0
 
 
-def choose_channel(labels: Sequence[str], request: Request) -> int:
-    """Return the position of the channel asked for, or else of the first ECG."""
-    if not labels:
-        raise ReadError("It holds no signal.")
-    wish = request.column if request.channel is None else request.channel
-    if wish is not None:
-        return find_label(labels, wish, "channel")
-    ranks = [ecg_rank(label) for label in labels]
-    if max(ranks):
-        return ranks.index(max(ranks))
-    only = fold(labels[0]) if len(labels) == 1 else None
-    if only is not None and not (OTHER_SIGNAL.search(only) or _DERIVED.search(only)):
-        return 0
-    raise ReadError(
-        f"No channel is labelled as an ECG; there are {list_labels(labels)}. If one of "
-        f"them is, choose it with {option('channel')}."
+def ecg_ranks(labels: Sequence[str]) -> list[int]:
+    """Rank a file's labels together, since D1 is a lead only where it is no socket."""
+    folded = [_without_brackets(fold(label)) for label in labels]
+    has_sockets = any(map(_SOCKET.fullmatch, folded))
+    return [
+        0 if has_sockets and re.fullmatch(r"d\d", name) else ecg_rank(label)
+        for label, name in zip(labels, folded, strict=True)
+    ]
+
+
+def names_pulse_wave(label: str) -> bool:
+    """Tell whether a label says that its samples are a pulse wave."""
+    text = fold(label)
+    return bool(
+        _PULSE_WAVE.search(text) and not (ecg_rank(label) or _DERIVED.search(text))
     )
+
+
+def names_other_signal(label: str) -> bool:
+    """Tell whether a label says that its samples are something other than an ECG."""
+    text = fold(label)
+    is_other = OTHER_SIGNAL.search(text) or _DERIVED.search(text) or _EEG.match(text)
+    return bool(is_other and not ecg_rank(label)) or names_pulse_wave(label)
 
 
 def find_label(labels: Sequence[str], wish: int | str, kind: str) -> int:

@@ -138,7 +138,15 @@ def insert_gaps(samples: FloatArray, rows: IntArray, missing: FloatArray) -> Flo
 
 def skipped_rows(numbers: FloatArray) -> FloatArray:
     """Count the rows that row numbers show to be missing before each row."""
-    return np.append(0, np.fmax(np.diff(numbers) - 1, 0))
+    return np.append(0, np.fmax(counted_steps(numbers) - 1, 0))
+
+
+def counted_steps(numbers: FloatArray) -> FloatArray:
+    """Return the steps of a counter, which may overflow after 4 bits or more."""
+    steps = np.diff(numbers)
+    cycle = np.nanmax(numbers, initial=0) + 1
+    overflows = cycle >= 16 and np.log2(cycle) % 1 == 0 and (steps == 1 - cycle).any()
+    return steps % cycle if overflows else steps
 
 
 def stamped_extent(stamps: FloatArray) -> slice:

@@ -39,6 +39,11 @@ def list_recordings(folder: str | PathLike[str]) -> list[Path]:
     return sorted(found)
 
 
+def companions(path: Path) -> list[Path]:
+    """Return the other files that a recording is read from, apart from WFDB's."""
+    return [parent for parent in path.parents if os.path.isfile(parent)]  # noqa: PTH113
+
+
 def _one_file_a_record(paths: list[Path]) -> list[Path]:
     headers = [path for path in paths if path.suffix.lower() == ".hea"]
     stems = {header.stem for header in headers}

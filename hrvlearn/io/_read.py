@@ -17,10 +17,10 @@ from hrvlearn.io._formats.empatica import refuse_beatless_empatica
 from hrvlearn.io._formats.signatures import BINARY_FORMATS, TEXT_FORMATS
 from hrvlearn.io._formats.wfdb_annotations import LONGEST_INTERVAL
 from hrvlearn.io._formats.wfdb_header import looks_like_header
-from hrvlearn.io._request import Request, reading
+from hrvlearn.io._request import PULSE_WAVE, LeadChoice, Request, option, reading
 from hrvlearn.io._tables import workbook
-from hrvlearn.io._tables.any_table import read_table
-from hrvlearn.io._tables.table import Table
+from hrvlearn.io._tables.any_table import read_text_table
+from hrvlearn.io._tables.table import TextTable
 from hrvlearn.io._text import HEAD_BYTES, Text
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
@@ -49,6 +49,7 @@ def read(
     column: int | str | None = None,
     channel: int | str | None = None,
     species: str = HUMAN,
+    kind: str | None = None,
 ) -> ECG | RRSeries:
     r"""Read an ECG or beat intervals from a file, telling its format by content.
 
@@ -74,6 +75,9 @@ def read(
     species : {"human", "dog", "rabbit", "rat", "mouse"}, default="human"
         Whose heart it is. A unit that the file does not state is inferred from the
         intervals of that species.
+    kind : {"ecg", "rr", "ppg"}, default=None
+        What the file holds, where neither its names nor its values show that: samples
+        of an ECG, or beats. A pulse wave ("ppg") is not read yet.
 
     Returns
     -------
@@ -104,7 +108,7 @@ def read(
     ...     hrvlearn.read(path)
     RRSeries('rest', 4 intervals, 4.0 s, 1 invalid)
     """
-    with reading(path, fs, unit, column, channel, species) as request:
+    with reading(path, fs, unit, column, channel, species, kind, "first") as request:
         recording = _of_species(_read_any(request), request)
         if isinstance(recording, ECGSource):
             return _signal.load(recording)
@@ -122,9 +126,11 @@ def read_source(
     column: int | str | None = None,
     channel: int | str | None = None,
     species: str = HUMAN,
+    kind: str | None = None,
+    lead: LeadChoice = "unchecked",
 ) -> ECGSource | RRSeries:
     """Do as `read`, but leave the samples of EDF, BDF, WFDB and ISHNE in their file."""
-    with reading(path, fs, unit, column, channel, species) as request:
+    with reading(path, fs, unit, column, channel, species, kind, lead) as request:
         return _of_species(_read_any(request), request)
 
 
@@ -132,6 +138,11 @@ def _of_species(
     recording: ECGSource | RRSeries, request: Request
 ) -> ECGSource | RRSeries:
     """Mark the species, and as dropouts the intervals that are too long for an animal."""
+    if request.kind not in (None, "ecg" if isinstance(recording, ECGSource) else "rr"):
+        held = "an ECG" if isinstance(recording, ECGSource) else "beats"
+        raise ReadError(
+            f'It holds {held}, but {option("kind")} is "{request.kind}". Leave that out.'
+        )
     species = request.species
     if species.name == HUMAN:
         return recording
@@ -147,6 +158,8 @@ def _of_species(
 # Corrupt numbers overflow on their way to the checks that refuse them.
 @np.errstate(all="ignore")
 def _read_any(request: Request) -> ECGSource | RRSeries:
+    if request.kind == "ppg":
+        raise ReadError(f"It is stated to be {PULSE_WAVE}")
     request = replace(request, path=_existing_file(request.path))
     path = request.path
     with path.open("rb") as file:
@@ -190,7 +203,7 @@ def _read_text(text: Text, request: Request) -> ECGSource | RRSeries:
         if is_format(head):
             return read_format(text, request)
     refuse_beatless_empatica(head)
-    return read_table(Table(text), request)
+    return read_text_table(TextTable(text), request)
 
 
 def _read_workbook(request: Request) -> ECGSource | RRSeries:

@@ -6,11 +6,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Literal, TypeAlias
 
-from hrvlearn._params import check_number
+from hrvlearn._params import check_choice, check_number
 from hrvlearn.exceptions import ReadError, ReadWarning
 from hrvlearn.io._units import UNITS, parse_unit
 from hrvlearn.records._species import HUMAN, SPECIES, Species, check_species
+
+KINDS = ("ecg", "ppg", "rr")
+PULSE_WAVE = "a pulse wave (PPG), which hrvlearn does not read yet."
+
+# What to do with the first lead that is named as an ECG: take it unseen; take it, and
+# warn if it shows no heartbeats; or take the best lead in place of an unreadable one.
+LeadChoice: TypeAlias = Literal["unchecked", "first", "best"]
 
 
 @dataclass(frozen=True)
@@ -23,12 +31,19 @@ class Request:
     column: int | str | None = None
     channel: int | str | None = None
     species: Species = SPECIES[HUMAN]
+    kind: str | None = None
+    lead: LeadChoice = "unchecked"
     notes: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:
         """Name of the record. Headers are never asked, since they name the patient."""
         return self.path.stem
+
+    @property
+    def wish(self) -> int | str | None:
+        """The channel that was asked for, under either of its names."""
+        return self.column if self.channel is None else self.channel
 
     def warn(self, message: str) -> None:
         """Note a warning, to be raised only if the reading succeeds."""
@@ -48,12 +63,15 @@ def reading(
     column: int | str | None = None,
     channel: int | str | None = None,
     species: str = HUMAN,
+    kind: str | None = None,
+    lead: LeadChoice = "unchecked",
 ) -> Iterator[Request]:
     """Check the options, and put the file's name on the errors and warnings within."""
     check_number("fs", fs, above=0, optional=True)
     for name, choice in (("column", column), ("channel", channel)):
         if not isinstance(choice, str):
             check_number(name, choice, at_least=0, integer=True, optional=True)
+    check_choice("kind", kind, [*KINDS, None])
     known_unit = parse_unit(unit) if isinstance(unit, str) else None
     if unit is not None and known_unit is None:
         raise ValueError(f"unit must be one of {', '.join(UNITS)}; got {unit!r}.")
@@ -64,6 +82,8 @@ def reading(
         column,
         channel,
         SPECIES[check_species(species)],
+        kind,
+        lead,
     )
     try:
         yield request

@@ -19,6 +19,8 @@ class ECGSource:
     fs: float
     name: str | None = None
     species: str = HUMAN
+    # Its label, or else its position, if the file holds several channels.
+    channel: str | None = None
 
     @classmethod
     def from_ecg(cls, ecg: ECG) -> Self:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hrvlearn.io._formats.wfdb import header_listing, member_files
+from hrvlearn.io._listing import companions
 
 
 def fingerprints(paths: Iterable[Path]) -> dict[Path, str]:
@@ -32,7 +33,7 @@ def _files_by_stem(folder: Path) -> dict[str, list[Path]]:
 
 def _parts(path: Path, by_stem: dict[str, list[Path]]) -> set[Path]:
     """Follow WFDB headers to their signals, annotations and segments."""
-    parts = {path}
+    parts = {path, *companions(path)}
     headers = [file for file in by_stem[path.stem] if file.suffix.lower() == ".hea"]
     if headers:
         parts.update(by_stem[path.stem])

@@ -6,7 +6,7 @@ from hrvlearn.exceptions import ReadError
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._signal import array_source
 from hrvlearn.io._tables.separators import ONE_COLUMN
-from hrvlearn.io._tables.table import Table
+from hrvlearn.io._tables.table import TextTable
 from hrvlearn.io._tables.values import load_columns
 from hrvlearn.io._text import Text
 from hrvlearn.io._units import MILLIVOLTS_PER, fold, parse_unit
@@ -43,7 +43,7 @@ def read_apple_watch(text: Text, request: Request) -> ECGSource:
     # A decimal comma is not quoted, so a spreadsheet may save it as a separator.
     body = re.sub(r"(?m)(?<![,;\t ])[,;\t ]++$", "", body.replace('","', ","))
     body = re.sub(r"(?<=\d)(?:[;\t]|, )(?=\d)", ",", body)
-    table = Table(Text("\n" * n_lines + body), ONE_COLUMN)
+    table = TextTable(Text("\n" * n_lines + body), ONE_COLUMN)
     (samples,) = load_columns(table, table.columns[:1], request)
     if samples.size < 0.95 * _RECORDING_SECONDS * fs and not body.endswith("\n"):
         request.warn(f"It is truncated: only {samples.size / fs:.1f} s are there.")

@@ -6,13 +6,13 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
-from hrvlearn.io._channels import choose_channel
+from hrvlearn.io._leads import Channels
 from hrvlearn.io._request import Request
 from hrvlearn.io._signal import array_source, reconcile_length
 from hrvlearn.records._source import ECGSource
@@ -31,18 +31,29 @@ def is_biopac(head: bytes) -> bool:
 
 def read_biopac(request: Request) -> ECGSource:
     """Read the ECG channel."""
-    from bioread.data_reader import DataReader
-    from bioread.reader import Reader
-
     with request.path.open("rb") as file:
-        with _library_errors():
-            reader = Reader.read_headers(file)
-        if reader.datafile is None:
-            raise ReadError(f"{_CORRUPT}: its headers cannot be read.")
-        channels = reader.datafile.channels
+        channels = _read_headers(file).datafile.channels
         with _library_errors():
             labels = [channel.name for channel in channels]
-        index = choose_channel(labels, request)
+    return Channels(labels, _read_channel, request).ecg()
+
+
+def _read_headers(file: BinaryIO) -> Any:
+    from bioread.reader import Reader
+
+    with _library_errors():
+        reader = Reader.read_headers(file)
+    if reader.datafile is None:
+        raise ReadError(f"{_CORRUPT}: its headers cannot be read.")
+    return reader
+
+
+def _read_channel(index: int, request: Request) -> ECGSource:
+    from bioread.data_reader import DataReader
+
+    with request.path.open("rb") as file:
+        reader = _read_headers(file)
+        channels = reader.datafile.channels
         channel = channels[index]
         if not reader.is_compressed:
             room = request.path.stat().st_size - reader.data_start_offset

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _beats, _limits, _signal
-from hrvlearn.io._channels import choose_channel
+from hrvlearn.io._channels import find_label
 from hrvlearn.io._dropouts import lost_time
+from hrvlearn.io._leads import Channels
 from hrvlearn.io._request import Request
 from hrvlearn.io._units import SECONDS_PER, parse_unit
 from hrvlearn.records._rr_series import RRSeries
@@ -72,21 +73,40 @@ def read_edf(request: Request) -> ECGSource | RRSeries:
     layout = _read_layout(request)
     labels = [fields["label"] for fields in layout.fields]
     ordinary = [i for i, label in enumerate(labels) if label not in _ANNOTATIONS]
-    signal = ordinary[choose_channel([labels[i] for i in ordinary], request)]
+    labels = [labels[i] for i in ordinary]
+    units = [layout.fields[i]["unit"] for i in ordinary]
+    timed = [at for at, unit in enumerate(units) if parse_unit(unit) in SECONDS_PER]
+    chosen: int | None
+    if request.wish is not None:
+        chosen = find_label(labels, request.wish, "channel")
+    else:
+        chosen = timed[0] if request.kind == "rr" and len(timed) == 1 else None
+    if chosen is not None and chosen in timed and request.kind != "ecg":
+        fetch, n_samples, fs = _open_signal(layout, ordinary[chosen])
+        return _read_intervals(
+            fetch(0, n_samples), fs, parse_unit(units[chosen]), request
+        )
+
+    def open_lead(at: int, request: Request) -> ECGSource:
+        fetch, n_samples, fs = _open_signal(layout, ordinary[at])
+        width = math.ceil(sum(layout.counts) / layout.counts[ordinary[at]])
+        return _signal.make_source(fetch, n_samples, fs, units[at], request, width)
+
+    return Channels(labels, open_lead, request).ecg(chosen)
+
+
+def _open_signal(layout: _Layout, signal: int) -> tuple[_signal.Fetch, int, float]:
+    """Return a way to fetch a signal's physical values, their number and their rate."""
     count = layout.counts[signal]
     if count < 1:
-        raise ReadError(f"Channel {labels[signal]!r} holds no samples.")
+        raise ReadError(f"Channel {layout.fields[signal]['label']!r} holds no samples.")
     fs = round(count / layout.record_seconds, 9)
     fetch, n_samples = _fetcher(layout, signal), count * layout.n_records
     if layout.discontinuous:
         pieces = _pieces(fetch, _record_onsets(layout) * fs, count)
         fetch = _signal.join_pieces(pieces)
         n_samples = pieces[-1].start + pieces[-1].size
-    unit = layout.fields[signal]["unit"]
-    if parse_unit(unit) in SECONDS_PER:
-        return _read_intervals(fetch(0, n_samples), fs, parse_unit(unit), request)
-    width = math.ceil(sum(layout.counts) / count)
-    return _signal.make_source(fetch, n_samples, fs, unit, request, width)
+    return fetch, n_samples, fs
 
 
 def _read_layout(request: Request) -> _Layout:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._channels import choose_channel
+from hrvlearn.io._leads import Channels
 from hrvlearn.io._request import Request
 from hrvlearn.io._signal import make_source, read_bytes, reconcile_length
 from hrvlearn.records._source import ECGSource
@@ -43,22 +43,23 @@ def read_ishne(request: Request) -> ECGSource:
         )
     names = dict(enumerate(_LEAD_NAMES))
     labels = [names.get(code, "") for code in codes[:n_leads]]
-    # Every lead is an ECG, whatever it is called.
-    chosen = request.channel is not None or request.column is not None
-    lead = choose_channel(labels, request) if chosen else 0
-
     frame_bytes = 2 * n_leads
     present = (size - offset) // frame_bytes
     if claimed == present * n_leads:  # some writers count the samples of all leads
         claimed = present
     n_samples = reconcile_length(claimed, present, max(fs, 1), request)
-    step, unit = (nanovolts[lead] / 1e6, "mV") if nanovolts[lead] > 0 else (1.0, "")
 
-    def fetch(start: int, stop: int) -> FloatArray:
-        raw = read_bytes(
-            path, offset + start * frame_bytes, (stop - start) * frame_bytes
-        )
-        counts = raw.view("<i2")[lead::n_leads]
-        return np.where(counts == _LEAD_FAULT, np.nan, counts * step)
+    def open_lead(lead: int, request: Request) -> ECGSource:
+        step, unit = (nanovolts[lead] / 1e6, "mV") if nanovolts[lead] > 0 else (1.0, "")
 
-    return make_source(fetch, n_samples, fs, unit, request, n_leads)
+        def fetch(start: int, stop: int) -> FloatArray:
+            raw = read_bytes(
+                path, offset + start * frame_bytes, (stop - start) * frame_bytes
+            )
+            counts = raw.view("<i2")[lead::n_leads]
+            return np.where(counts == _LEAD_FAULT, np.nan, counts * step)
+
+        return make_source(fetch, n_samples, fs, unit, request, n_leads)
+
+    # Every lead is an ECG, whatever it is called.
+    return Channels(labels, open_lead, request, ranks=[1] * n_leads).ecg()

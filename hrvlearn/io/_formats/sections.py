@@ -5,7 +5,7 @@ import re
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _beats
 from hrvlearn.io._request import Request
-from hrvlearn.io._tables.table import Table
+from hrvlearn.io._tables.table import TextTable
 from hrvlearn.io._tables.values import load_columns
 from hrvlearn.io._text import Text
 from hrvlearn.records._rr_series import RRSeries
@@ -60,7 +60,7 @@ def _read_section(name: str, whole: str, request: Request) -> RRSeries:
             f"It holds no beat intervals: its [{name}] block is missing or empty."
         )
     # Blank lines in place of the other blocks keep line numbers true in messages.
-    table = Table(Text("\n" * whole.count("\n", 0, start) + body))
+    table = TextTable(Text("\n" * whole.count("\n", 0, start) + body))
     (values,) = load_columns(table, table.columns[:1], request)
     return _beats.from_intervals(_beats.to_milliseconds(values, "ms", request), request)
 

@@ -3,15 +3,17 @@
 import glob
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _signal
-from hrvlearn.io._channels import choose_channel
 from hrvlearn.io._formats.wfdb_annotations import Annotations, read_annotations
-from hrvlearn.io._formats.wfdb_header import Header, Signal, read_header
+from hrvlearn.io._formats.wfdb_header import Header, read_header
 from hrvlearn.io._formats.wfdb_samples import open_samples
+from hrvlearn.io._leads import Channels
 from hrvlearn.io._limits import check_gaps
 from hrvlearn.io._request import Request, option, reading
 from hrvlearn.io._units import MILLIVOLTS_PER, parse_unit
@@ -23,10 +25,12 @@ _DETECTORS = (".qrs", ".gqrs", ".wqrs", ".sqrs")
 ANNOTATORS = (".atr", ".ecg", ".ari", ".qrsc", *_DETECTORS, ".ann")
 _ABSENT = "~"  # names a segment or a signal file that holds nothing
 
+_Segment: TypeAlias = tuple[int, Path, Header]  # its first frame, and its own header
+
 
 def open_signal(header_path: str | PathLike[str], channel: int | str = 0) -> ECGSource:
-    """Open one signal of a record."""
-    with reading(header_path, channel=channel) as request:
+    """Open one signal of a record, whatever it holds."""
+    with reading(header_path, channel=channel, kind="ecg") as request:
         return _open_lead(request.path, read_header(request.path), request)
 
 
@@ -58,7 +62,11 @@ def read_record(header_path: Path, request: Request) -> ECGSource | RRSeries:
     """Open a record's ECG or, where no signal is at hand, read its annotated beats."""
     header = read_header(header_path)
     files = [_locate(header_path, signal.file_name) for signal in header.signals]
-    wants_signal = request.channel is not None or request.path in files
+    wants_signal = (
+        request.channel is not None or request.kind == "ecg" or request.path in files
+    )
+    if request.kind == "rr" and (found := _find_beats(header_path)):
+        return _to_series(found[1], header_path, request)
     if header.segments or any(file.is_file() for file in files):
         return _open_lead(header_path, header, request)
     if not wants_signal and (found := _find_beats(header_path)):
@@ -73,6 +81,8 @@ def read_record(header_path: Path, request: Request) -> ECGSource | RRSeries:
 def read_beats(request: Request) -> ECGSource | RRSeries:
     """Read an annotation file; if it marks no beats, read its record another way."""
     header_path = header_beside(request.path)
+    if request.kind == "ecg" and header_path is not None:
+        return read_record(header_path, request)
     marks = read_annotations(request.path)
     if _has_beats(marks):
         return _to_series(marks, header_path, request)
@@ -141,8 +151,19 @@ def _locate(header_path: Path, file_name: str) -> Path:
 
 def _open_lead(header_path: Path, header: Header, request: Request) -> ECGSource:
     if header.segments:
-        return _open_segments(header_path, header, request)
-    index = _choose_signal(header.signals, request)
+        parts = _read_segments(header_path, header)
+        signals, opener = parts[0][2].signals, partial(_open_segments, header, parts)
+    else:
+        signals, opener = header.signals, partial(_open_whole, header_path, header)
+    # WFDB's tools describe a nameless signal as "record 100, signal 0".
+    labels = ["" if ", signal " in s.label else s.label for s in signals]
+    presumed = None if any(labels) else 0
+    return Channels(labels, opener, request, presumed=presumed).ecg()
+
+
+def _open_whole(
+    header_path: Path, header: Header, index: int, request: Request
+) -> ECGSource:
     signal = header.signals[index]
     fetch, n_frames = _open_stored(header_path, header, index, request)
     return _signal.make_source(
@@ -153,14 +174,6 @@ def _open_lead(header_path: Path, header: Header, request: Request) -> ECGSource
         request,
         width=len(header.signals),
     )
-
-
-def _choose_signal(signals: list[Signal], request: Request) -> int:
-    # WFDB's tools describe a nameless signal as "record 100, signal 0".
-    is_nameless = all(not s.label or ", signal " in s.label for s in signals)
-    if signals and is_nameless and request.channel is None and request.column is None:
-        return 0
-    return choose_channel([signal.label for signal in signals], request)
 
 
 def _open_stored(
@@ -180,8 +193,7 @@ def _open_stored(
     )
 
 
-def _open_segments(header_path: Path, header: Header, request: Request) -> ECGSource:
-    """Join a signal across segments, with NaN wherever one lacks it."""
+def _read_segments(header_path: Path, header: Header) -> list[_Segment]:
     parts, n_frames = [], 0
     for name, length in header.segments:
         if name != _ABSENT:
@@ -192,9 +204,15 @@ def _open_segments(header_path: Path, header: Header, request: Request) -> ECGSo
         n_frames += length
     if not parts:
         raise ReadError("It holds no signal.")
+    return parts
+
+
+def _open_segments(
+    header: Header, parts: list[_Segment], position: int, request: Request
+) -> ECGSource:
+    """Join a signal across segments, with NaN wherever one lacks it."""
     # A first segment of no length lists every signal, and the others may then vary.
     layout = parts[0][2]
-    position = _choose_signal(layout.signals, request)
     wanted = layout.signals[position]
     unit = parse_unit(wanted.unit) or ""
 
@@ -219,12 +237,14 @@ def _open_segments(header_path: Path, header: Header, request: Request) -> ECGSo
                     f"The segment {path.stem} has another unit than the first."
                 )
             gain = signal.gain * MILLIVOLTS_PER[unit] / own
-            part.signals[index] = replace(signal, gain=gain)
+            signals = part.signals.copy()
+            signals[index] = replace(signal, gain=gain)
+            part = replace(part, signals=signals)
         fetch, length = _open_stored(path, part, index, request)
         pieces.append(
             _signal.Piece(start * signal.per_frame, length * signal.per_frame, fetch)
         )
-    n_samples = n_frames * wanted.per_frame
+    n_samples = sum(length for _, length in header.segments) * wanted.per_frame
     check_gaps(sum(piece.size for piece in pieces), n_samples)
     return _signal.make_source(
         _signal.join_pieces(pieces),

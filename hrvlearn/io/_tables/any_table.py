@@ -1,45 +1,79 @@
 """Any table of intervals, beat times or samples: deciding which column is which."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._channels import ecg_rank, find_label, list_labels
-from hrvlearn.io._request import Request, option
+from hrvlearn.io._channels import (
+    find_label,
+    list_labels,
+    names_other_signal,
+    names_pulse_wave,
+)
+from hrvlearn.io._heartbeats import shows_heartbeats
+from hrvlearn.io._request import PULSE_WAVE, Request, option
 from hrvlearn.io._tables.beats import label_column, read_beat_times, read_intervals
 from hrvlearn.io._tables.column_content import (
     are_intervals,
     holds_beat_times,
     is_clock,
-    is_counter,
     keeps_time,
     may_be_beat_times,
+    measured_columns,
 )
 from hrvlearn.io._tables.columns import is_plain_interval, names_leads, names_subjects
+from hrvlearn.io._tables.evidence import is_wave
+from hrvlearn.io._tables.rows import keep_one_quantity, one_beat_a_row
 from hrvlearn.io._tables.samples import read_samples, ticks_too_fast_for_beats
-from hrvlearn.io._tables.table import Column, Table
+from hrvlearn.io._tables.table import Column, Table, TextTable
 from hrvlearn.io._tables.values import load_columns
-from hrvlearn.io._tables.waveform import looks_like_waveform, may_be_noisy_waveform
 from hrvlearn.io._units import MILLIVOLTS_PER
+from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import Species
 
 
+def read_text_table(table: TextTable, request: Request) -> ECGSource | RRSeries:
+    """Read a table in text, whose rows may first need sorting out."""
+    _check_alignment(table)
+    kept = keep_one_quantity(table, request)
+    if kept is not table:
+        request = replace(request, channel=None)  # it has chosen the rows
+    return read_table(one_beat_a_row(kept), request)
+
+
 def read_table(table: Table, request: Request) -> ECGSource | RRSeries:
     """Read the column that was asked for, or the one that holds the recording."""
-    _check_alignment(table)
     _check_one_recording(table, request)
     clocks = [column for column in table.filled if is_clock(column, table.filled)]
-    column = _choose_column(table, clocks, request)
-    clocks = [clock for clock in clocks if clock is not column]
-    if _holds_samples(column, clocks, request):
-        return read_samples(table, column, clocks, request)
+    measured = measured_columns(table)
+    column = None
+    if request.column is not None:
+        column = _asked_for(table, request.column, "column")
+        clocks = [clock for clock in clocks if clock is not column]
+    if _holds_samples(table, [column] if column else measured, clocks, request):
+        signals = [c for c in measured if _may_be_signal(c) and c is not column]
+        if column is None and request.channel is not None:
+            column = _channel(table, signals, request.channel)
+        if column is not None and column not in signals:
+            signals.append(column)
+        if signals:
+            return read_samples(table, signals, request, column)
+    elif column is not None and column.role == "rate" and request.unit is None:
+        raise ReadError(
+            f"The column {column.name!r} holds heart rates, which are averages and do not "
+            f"tell the beats. Choose intervals or an ECG with {option('column')}."
+        )
+    column = column or _choose_beats(table, measured, clocks, request)
     if holds_beat_times(column):
         return read_beat_times(table, column, request)
+    clocks = [clock for clock in clocks if clock is not column]
     return read_intervals(table, column, clocks, request)
 
 
-def _check_alignment(table: Table) -> None:
+def _check_alignment(table: TextTable) -> None:
     """Refuse rows that hold more numbers than the header has names for."""
     columns = table.columns
     last = max((c.position for c in columns if c.name), default=len(columns))
@@ -70,26 +104,78 @@ def _check_one_recording(table: Table, request: Request) -> None:
                 )
 
 
-def _choose_column(table: Table, clocks: list[Column], request: Request) -> Column:
-    """Choose by the caller's wish, else by name, else by content."""
-    if request.column is not None:
-        return _asked_for(table, request.column, "column")
-    filled = table.filled
-    measured = [c for c in filled if c not in clocks and not is_counter(c, filled)]
-    intervals, leads, unknown = (
-        [column for column in measured if column.role == role]
-        for role in ("intervals", "ecg", "unknown")
+def _holds_samples(
+    table: Table, columns: list[Column], clocks: list[Column], request: Request
+) -> bool:
+    """Tell whether the rows of these columns are samples, and not one for each beat."""
+    if request.kind is not None:
+        return request.kind == "ecg"
+    roles = {column.role for column in columns}
+    if request.unit is not None:
+        is_lead = "ecg" in roles and "intervals" not in roles
+        return request.unit in MILLIVOLTS_PER or is_lead
+    is_fast = any(map(ticks_too_fast_for_beats, clocks))
+    if intervals := [column for column in columns if column.role == "intervals"]:
+        # Beside samples, each interval is repeated, or most rows are left empty.
+        n_changes = int(np.count_nonzero(np.diff(intervals[0].start)))
+        is_sparse = n_changes < len(intervals[0].cells) / 10
+        return bool(roles & {"ecg", "voltage"}) and (is_sparse or is_fast)
+    if "ecg" in roles:
+        return True
+    marks_beats = label_column(table) or any(c.role == "beats" for c in clocks)
+    signals = [
+        column
+        for column in columns
+        if _may_be_signal(column) and not holds_beat_times(column)
+        if column.unit is None or column.unit in MILLIVOLTS_PER
+    ]
+    if not signals or (marks_beats and not is_fast):
+        return False
+    if is_fast or "voltage" in roles or any(is_wave(c.start) for c in signals):
+        return True
+    if request.fs is not None or not table.rate:
+        return request.fs is not None
+    # The rate in a title may be that of the ECG from which intervals were taken.
+    return not any(
+        are_intervals(column, request.species)
+        and not names_other_signal(column.name)
+        and not shows_heartbeats(ECGSource.from_ecg(ECG(column.start, table.rate)))
+        for column in signals
     )
-    if intervals and not (leads and _is_ecg_table(intervals[0], clocks, request)):
+
+
+def _may_be_signal(column: Column) -> bool:
+    if column.role == "rate":  # "pulse" and "hr" also head the wave that gives the rate
+        return is_wave(column.start)
+    return column.role in ("ecg", "voltage", "unknown", "other")
+
+
+def _channel(table: Table, signals: list[Column], wish: int | str) -> Column | None:
+    """Return a column by its name, or by its position among the leads."""
+    leads = [column for column in signals if column.role in ("ecg", "voltage")]
+    if not leads and len(signals) < 2:
+        return None
+    if not str(wish).isdecimal():
+        return _asked_for(table, wish, "channel")
+    leads = (
+        leads or [column for column in signals if column.role == "unknown"] or signals
+    )
+    return leads[find_label([column.name for column in leads], wish, "channel")]
+
+
+def _choose_beats(
+    table: Table, measured: list[Column], clocks: list[Column], request: Request
+) -> Column:
+    """Choose the column of intervals or beat times: by name, else by content."""
+    intervals, unknown = (
+        [column for column in measured if column.role == role]
+        for role in ("intervals", "unknown")
+    )
+    if intervals:
         plain = [column for column in intervals if is_plain_interval(column.name)]
         return _only(plain or intervals, table)
-    if request.channel is not None and (leads or len(unknown) > 1):
-        if not str(request.channel).isdecimal():
-            return _asked_for(table, request.channel, "channel")
-        names = [column.name for column in leads or unknown]
-        return (leads or unknown)[find_label(names, request.channel, "channel")]
-    if leads:
-        return max(leads, key=lambda column: ecg_rank(column.name))
+    if request.channel is not None and len(unknown) > 1:
+        return _channel(table, unknown, request.channel) or unknown[0]
     for column in table.columns:
         if column.role in ("intervals", "ecg") and column.kind in ("empty", "text"):
             raise ReadError(f"Its column {column.name[:40]!r} holds no numbers.")
@@ -107,11 +193,7 @@ def _choose_by_content(
     roles = {column.role for column in measured}
     unknown = [column for column in measured if column.role == "unknown"]
     if "rate" in roles:  # the rest are then most likely measures of some other kind
-        unknown = [
-            c
-            for c in unknown
-            if are_intervals(c, species) or looks_like_waveform(c.start)
-        ]
+        unknown = [column for column in unknown if are_intervals(column, species)]
     if unknown:
         varied = [column for column in unknown if np.unique(column.start).size > 2]
         timed = [
@@ -126,11 +208,14 @@ def _choose_by_content(
             "It holds heart rates only, which are averages and do not tell the beats. "
             "Export RR intervals or the ECG."
         )
-    if clocks and "other" not in roles:
+    if clocks and not roles & {"other", "ecg", "voltage"}:
         return _only(clocks, table)
+    pulses = [column.name for column in measured if names_pulse_wave(column.name)]
     raise ReadError(
         "No column is named as intervals, beat times or an ECG; there are "
-        f"{_listed(table)}. If one of them is, choose it with {option('column')}."
+        f"{_listed(table)}. "
+        + "".join(f"By its name, {name!r} is {PULSE_WAVE} " for name in pulses[:1])
+        + f"If one of them is, choose it with {option('column')}."
     )
 
 
@@ -156,39 +241,3 @@ def _only(candidates: list[Column], table: Table) -> Column:
 
 def _listed(table: Table) -> str:
     return list_labels([column.name for column in table.columns])
-
-
-def _is_ecg_table(intervals: Column, clocks: list[Column], request: Request) -> bool:
-    """Tell an ECG with intervals beside it from intervals with a voltage for each beat."""
-    if request.unit is not None:
-        return request.unit in MILLIVOLTS_PER
-    # Beside samples, each interval is repeated, or most rows are left empty.
-    is_sparse = np.count_nonzero(np.diff(intervals.start)) < len(intervals.cells) / 10
-    return bool(is_sparse) or any(map(ticks_too_fast_for_beats, clocks))
-
-
-def _holds_samples(column: Column, clocks: list[Column], request: Request) -> bool:
-    if request.unit is not None:
-        return request.unit in MILLIVOLTS_PER or column.role == "ecg"
-    if column.role == "rate":
-        raise ReadError(
-            f"The column {column.name!r} holds heart rates, which are averages and do not "
-            f"tell the beats. Choose intervals or an ECG with {option('column')}."
-        )
-    if column.role in ("ecg", "intervals"):
-        return column.role == "ecg"
-    if holds_beat_times(column) or column.unit is not None:
-        return False
-    if any(map(ticks_too_fast_for_beats, clocks)) or looks_like_waveform(column.start):
-        return True
-    if request.fs is not None and are_intervals(column, request.species):
-        request.warn(
-            f"Its values look like beat intervals, but {option('fs')} made them samples. "
-            f"For intervals, leave it out or give their {option('unit')}."
-        )
-    if request.fs is None and may_be_noisy_waveform(column.start):
-        request.warn(
-            "Its values were taken as beat intervals, but could be samples of a noisy "
-            f"ECG. For samples give {option('fs')}; for intervals, their {option('unit')}."
-        )
-    return request.fs is not None

@@ -12,7 +12,8 @@ from hrvlearn.io._formats.wfdb_annotations import BEAT_SYMBOLS, LONGEST_INTERVAL
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.cells import Parser, clean, kind_of, parse_number
 from hrvlearn.io._tables.column_content import row_counters
-from hrvlearn.io._tables.columns import names_status, role_of
+from hrvlearn.io._tables.columns import names_status, role_of, ticks_a_second
+from hrvlearn.io._tables.evidence import check_unnamed_intervals, is_wave
 from hrvlearn.io._tables.interval_clocks import (
     empty_rows_hide_no_beats,
     find_dropouts,
@@ -38,10 +39,18 @@ def read_intervals(
     """Read a column of intervals, with a gap wherever times or row numbers skip some."""
     counters = [] if clocks else row_counters(table, column)[:1]
     values, stamps, flagged, labels = _load(table, column, clocks or counters, request)
-    if request.unit is None and "/1024" in column.name:  # Bluetooth's unit
-        values = values / 1.024
+    unit = column.unit
+    if request.unit is None and (ticks := ticks_a_second(column.name)):
+        values, unit = values / (ticks / 1000), "ms"
     rows = _rows_of_recording(values, stamps, request)
-    intervals = _beats.to_milliseconds(values[rows], column.unit, request)
+    intervals = _beats.to_milliseconds(values[rows], unit, request)
+    if column.role != "intervals" and request.kind is None and request.unit is None:
+        check_unnamed_intervals(values[rows], table, request)
+    elif request.kind is None and is_wave(column.start):
+        request.warn(
+            "Its values were read as beat intervals, but run like samples of a signal. "
+            f"Check {option('column')}, and that they are not resampled."
+        )
     seconds = intervals / 1000
     lost: FloatArray = np.zeros(rows.size)
     start = 0.0

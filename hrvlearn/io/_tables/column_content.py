@@ -3,6 +3,7 @@
 import numpy as np
 
 from hrvlearn.io._beats import usual_unit
+from hrvlearn.io._dropouts import counted_steps
 from hrvlearn.io._tables.table import Column, Table
 from hrvlearn.records._species import Species
 
@@ -27,7 +28,7 @@ def is_clock(column: Column, filled: list[Column]) -> bool:
 
 def is_counter(column: Column, filled: list[Column]) -> bool:
     """Tell whether one of the columns that hold values numbers the rows."""
-    values, steps = column.start, np.diff(column.start)
+    values, steps = column.start, counted_steps(column.start)
     # Intervals could step by 1 ms, and epoch times by 1 s or ms.
     may_be_intervals = column.role == "intervals" or len(filled) == 1
     is_small = values.size > 2 and values[0] < (200 if may_be_intervals else 1e8)
@@ -37,6 +38,12 @@ def is_counter(column: Column, filled: list[Column]) -> bool:
     )
     may_skip = is_index and (steps >= 1).all()
     return bool(is_small and (steps == 1).mean() > (0.5 if may_skip else 0.95))
+
+
+def measured_columns(table: Table) -> list[Column]:
+    """Return the columns of values that neither time nor number the rows."""
+    filled = table.filled
+    return [c for c in filled if not (is_clock(c, filled) or is_counter(c, filled))]
 
 
 def row_counters(table: Table, recording: Column) -> list[Column]:

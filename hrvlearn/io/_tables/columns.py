@@ -1,14 +1,15 @@
 """What the name of a column says about it."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
-from hrvlearn.io._channels import OTHER_SIGNAL, ecg_rank
+from hrvlearn.io._channels import OTHER_SIGNAL, ecg_rank, ecg_ranks
 from hrvlearn.io._units import MILLIVOLTS_PER, fold, parse_unit
 
 Role: TypeAlias = Literal[
-    "intervals", "beats", "clock", "ecg", "index", "bad", "good", "rate", "other",
-    "unknown",
+    "intervals", "beats", "clock", "ecg", "voltage", "index", "bad", "good", "rate",
+    "other", "unknown",
 ]  # fmt: skip
 
 _INTERVAL = r"(rri?s?|r r|nni?s?|ibis?|ppi?s?|p p|bbi|inter ?beat|rr ?interval\w*)"
@@ -36,7 +37,7 @@ _ROLES: list[tuple[Role, str]] = [
     ("intervals", r"inter[vw]al\w*|heart period|duration"),
     ("clock", r"times?|date\w*|clock|epoch|unix|offset|zeit\w*|uhrzeit|temps|ti?empo"),
     ("clock", rf"^(t|ts|tijd|tid|aika|czas|время|时间|時間)( {_UNIT})?$"),
-    ("index", r"index|idx|no|nr|num|number|row|count|counter|unnamed|^n$"),
+    ("index", r"index|idx|no|nr|num|number|row|count|counter|n?seq|unnamed|^n$"),
 ]
 _PLAIN_INTERVAL = re.compile(rf"{_INTERVAL}( intervals?)?( ?{_UNIT})?( ?\d+)?")
 
@@ -47,9 +48,18 @@ def role_of(name: str) -> Role:
     for role, pattern in _ROLES:
         if re.search(rf"(?<![^ ])(?:{pattern})(?![^ ])", words):
             return "ecg" if role in ("other", "index") and ecg_rank(name) == 2 else role
-    if ecg_rank(name) or ecg_rank(words) or unit_of(name) in MILLIVOLTS_PER:
+    if ecg_rank(name) or ecg_rank(words):
         return "ecg"
-    return "unknown"
+    return "voltage" if unit_of(name) in MILLIVOLTS_PER else "unknown"
+
+
+def lead_ranks(names: Sequence[str]) -> list[int]:
+    """Rank the names of a table's columns as `ecg_ranks` does the labels of channels."""
+    as_given, as_words = ecg_ranks(names), ecg_ranks(list(map(_words, names)))
+    return [
+        (first or second) * (role_of(name) == "ecg")
+        for name, first, second in zip(names, as_given, as_words, strict=True)
+    ]
 
 
 def unit_of(name: str) -> str | None:
@@ -61,6 +71,29 @@ def unit_of(name: str) -> str | None:
     candidates = bracketed or ([] if is_doubtful else words[-1:])
     return next(
         filter(None, (parse_unit(c.replace(" ", "")) for c in candidates)), None
+    )
+
+
+def ticks_a_second(name: str) -> int | None:
+    """Return the 256 of "[s/256]", or the 1024 of "(1/1024 s)"."""
+    match = re.search(
+        r"(?:(?<![a-z])s(?:ec)?|\b1) ?/ ?([1-9]\d{1,5})(?!\d)|/(1024)", fold(name)
+    )
+    return int(match[1] or match[2]) if match else None
+
+
+def names_beat_values(name: str) -> bool:
+    """Tell whether a quantity may be intervals, which watches log under the name HRV."""
+    is_hrv = re.fullmatch(r"hrv|heart rate variability", _words(name))
+    return bool(is_hrv) or is_plain_interval(name)
+
+
+def names_quantity(name: str) -> bool:
+    """Tell whether a word names something that a sensor measures."""
+    is_signal = OTHER_SIGNAL.search(fold(name)) or ecg_rank(name) == 2
+    is_count = re.search(r"\b(steps?|calories|speed|cadence|distance)\b", _words(name))
+    return bool(
+        is_signal or is_count or role_of(name) == "rate" or names_beat_values(name)
     )
 
 

@@ -6,11 +6,13 @@ from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io._dropouts import CLOCK_RESET, lost_time
 from hrvlearn.io._request import Request, option
+from hrvlearn.io._tables.columns import ticks_a_second
 from hrvlearn.io._tables.table import Column
 from hrvlearn.io._units import SECONDS_PER, fold
 
 _DAY = 86_400.0
 _FEWEST_ROWS = 20  # over which jitter and rounding of the times even out
+_PACKET_ROWS = 8
 _OTHER_UNIT = (
     f"If the intervals count samples, or 1/1024 s, give {option('fs')} and samples as "
     f"{option('unit')}."
@@ -21,10 +23,16 @@ def in_seconds(clock: Column, stamps: FloatArray, intervals: FloatArray) -> Floa
     """Convert stamps from their stated unit, or that in which they follow the beats."""
     if clock.unit in SECONDS_PER:
         return stamps * SECONDS_PER[clock.unit]
-    steps = np.diff(stamps[~np.isnan(stamps + intervals)])
+    if ticks := ticks_a_second(clock.name):
+        return stamps / ticks
+    known = stamps[~np.isnan(stamps + intervals)]
+    steps = np.diff(known)
     if not (steps > 0).any():
         return stamps
-    pace = np.median(steps[steps > 0]) / np.nanmedian(intervals)
+    # Beats of one packet are stamped moments apart, so look across several rows.
+    reach = min(_PACKET_ROWS, steps.size // 4 + 1)
+    step = np.median(known[reach:] - known[:-reach]) / reach
+    pace = max(step, np.median(steps[steps > 0])) / np.nanmedian(intervals)
     scales = (*(SECONDS_PER[unit] for unit in ("s", "ms", "us", "ns")), _DAY)
     return stamps * next((scale for scale in scales if 0.1 <= pace * scale < 100), 1.0)
 

@@ -207,7 +207,8 @@ def _are_units(cells: list[str]) -> bool:
     return (
         n_units > 0
         and all(
-            parse_unit(word) or role_of(word) not in ("intervals", "ecg", "clock")
+            parse_unit(word)
+            or role_of(word) not in ("intervals", "ecg", "voltage", "clock")
             for word in words
         )
         and n_units >= len(words) / 2

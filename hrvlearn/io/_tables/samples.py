@@ -1,11 +1,13 @@
 """ECG samples in a table, with the rate from a time column or from the titles."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
+from hrvlearn.io._channels import list_labels, names_pulse_wave
 from hrvlearn.io._dropouts import (
     insert_gaps,
     skipped_rows,
@@ -13,51 +15,81 @@ from hrvlearn.io._dropouts import (
     stamped_extent,
     typical_step,
 )
-from hrvlearn.io._request import Request, option
+from hrvlearn.io._leads import Channels
+from hrvlearn.io._request import PULSE_WAVE, Request, option
 from hrvlearn.io._signal import SLOWEST_RATE, array_source
-from hrvlearn.io._tables.column_content import row_counters
+from hrvlearn.io._tables.column_content import is_clock, is_counter
+from hrvlearn.io._tables.columns import lead_ranks, ticks_a_second
 from hrvlearn.io._tables.table import Column, Table
+from hrvlearn.io._tables.titles import stated_voltage
 from hrvlearn.io._tables.values import load_columns
-from hrvlearn.io._units import MILLIVOLTS_PER, SECONDS_PER, fold, parse_unit
+from hrvlearn.io._units import MILLIVOLTS_PER, SECONDS_PER, fold
 from hrvlearn.records._source import ECGSource
 
 # In s. They span less than a factor 1000, so that a step fits only one unit of time.
 _STEPS = (1 / 20_000, 1 / SLOWEST_RATE)
 _FIRST_EPOCH_MS = 1e11
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
-_STATED_RATE = re.compile(
-    r"(?<![a-z])(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|srate|abtast\w+)"
-    rf"(?:[ _]*[(\[]?hz[)\]]?)?[\s\"':=,;]*{_NUMBER} ?(khz)?"
-)
-_STATED_PERIOD = re.compile(rf"{_NUMBER} ?(m?s)(?:ec)?/sample")
-_STATED_UNIT = re.compile(r"\W*units?[\s\"':=,;]+([^\s\"',;]+)\W*")
+_COLUMNS_AT_ONCE = 16
 
 
 def read_samples(
-    table: Table, column: Column, clocks: list[Column], request: Request
+    table: Table,
+    signals: Sequence[Column],
+    request: Request,
+    chosen: Column | None = None,
+    presumed: Column | None = None,
 ) -> ECGSource:
-    """Read a column of samples, with NaN wherever times or row numbers skip some."""
-    timed = _sample_clock(clocks)
-    stated = _stated_rate(table.titles)
-    if timed is None and not (request.fs or stated):
-        intervals = f" If they are beat intervals, give their {option('unit')}."
-        raise ReadError(
-            f"It holds samples of a signal, but no sampling rate. Give it with "
-            f"{option('fs')}.{intervals * (column.role == 'unknown')}"
-        )
-    if timed is None:
-        counters = row_counters(table, column)[:1]
-        samples, *numbers = load_columns(table, [column, *counters], request)
-        if numbers:
-            skipped = skipped_rows(numbers[0])
-            samples = insert_gaps(samples, skipped.nonzero()[0], skipped[skipped > 0])
-        fs = stated or 0.0
-    else:
-        clock, scale = timed
-        samples, stamps = load_columns(table, [column, clock], request)
-        rows = stamped_extent(stamps)
-        samples, stamps = samples[rows], stamps[rows]
-        stamps -= clock.start[0]
+    """Read the ECG among columns of samples; `Channels` explains the last two."""
+    names = [column.name for column in table.columns]
+    reader = SampleReader(table, signals, request)
+
+    def open_column(position: int, request: Request) -> ECGSource:
+        column = table.columns[position]
+        samples, fs = reader.load(column, request)
+        unit = column.unit if column.unit in MILLIVOLTS_PER else None
+        return array_source(samples, fs, unit or stated_voltage(table.titles), request)
+
+    if not reader.has_rate:
+        raise _no_rate(table, [chosen] if chosen else signals, request)
+    return Channels(
+        names,
+        open_column,
+        request,
+        ranks=lead_ranks(names),
+        signals=[column.position for column in signals],
+        presumed=presumed.position if presumed else None,
+        term="column",
+    ).ecg(chosen.position if chosen else None)
+
+
+class SampleReader:
+    """Loads columns of samples, with NaN wherever times or row numbers skip some."""
+
+    def __init__(
+        self, table: Table, signals: Sequence[Column], request: Request
+    ) -> None:
+        self._table, self._signals = table, signals
+        filled = table.filled
+        beside = [column for column in filled if column not in signals]
+        self._timed = _sample_clock([c for c in beside if is_clock(c, filled)])
+        self._counters = [c for c in beside if is_counter(c, filled)][:1]
+        self.has_rate = bool(self._timed or request.fs or table.rate)
+        self._loaded: dict[Column, FloatArray] = {}
+        self._notes: list[str] = []
+
+    def load(self, column: Column, request: Request) -> tuple[FloatArray, float]:
+        """Return a column's samples, and the rate that the file gives them."""
+        stated = self._table.rate
+        samples, *beside = self._parse(column, request)
+        if self._timed is None:
+            for skipped in map(skipped_rows, beside):
+                samples = insert_gaps(
+                    samples, skipped.nonzero()[0], skipped[skipped > 0]
+                )
+            return samples, stated or 0.0
+        clock, scale = self._timed
+        rows = stamped_extent(beside[0])
+        samples, stamps = samples[rows], beside[0][rows] - clock.start[0]
         stamps *= scale
         try:
             samples, fs = spread_samples(stamps, samples)
@@ -67,10 +99,43 @@ def read_samples(
                     f"{error} To ignore the times, give {option('fs')}."
                 ) from None
             request.warn(f"{error} The times were ignored.")
-            fs = request.fs
-        if stated and abs(stated / fs - 1) < 1e-3:
-            fs = stated
-    return array_source(samples, fs, column.unit or _stated_unit(table.titles), request)
+            return samples, request.fs
+        if stated and abs(stated / fs - 1) > 0.02 and request.fs is None:
+            request.warn(
+                f"It states a rate of {stated:g} Hz, but its times give {fs:g} Hz, which "
+                f"was used. If that is wrong, give {option('fs')}."
+            )
+        return samples, stated if stated and abs(stated / fs - 1) < 1e-3 else fs
+
+    def _parse(self, column: Column, request: Request) -> list[FloatArray]:
+        """Parse a column and its clock; if a second is wanted, so are the next."""
+        beside = [self._timed[0]] if self._timed else self._counters
+        if column not in self._loaded:
+            later = [c for c in self._signals if c.position > column.position]
+            wanted = [column, *(later[:_COLUMNS_AT_ONCE] if self._loaded else ())]
+            attempt = replace(request, notes=[])
+            arrays = load_columns(self._table, wanted + beside, attempt)
+            self._loaded = dict(zip(wanted + beside, arrays, strict=True))
+            self._notes = attempt.notes
+        request.notes.extend(self._notes)
+        return [self._loaded[each] for each in (column, *beside)]
+
+
+def _no_rate(table: Table, signals: Sequence[Column], request: Request) -> ReadError:
+    leads = [column for column in signals if not names_pulse_wave(column.name)]
+    if not leads and request.kind is None:
+        return ReadError(
+            f"By its name, column {signals[0].name!r} is {PULSE_WAVE} If it is an ECG, "
+            f'give "ecg" as {option("kind")}, and its rate as {option("fs")}.'
+        )
+    listed = list_labels([column.name for column in table.columns])
+    may_be_beats = request.kind is None and any(c.role == "unknown" for c in signals)
+    return ReadError(
+        "It holds samples of a signal, but no sampling rate"
+        + (f"; there are {listed}" if len(signals) > 1 else "")
+        + f". Give it with {option('fs')}."
+        + f' If they are beat intervals, give "rr" as {option("kind")}.' * may_be_beats
+    )
 
 
 def _sample_clock(clocks: list[Column]) -> tuple[Column, float] | None:
@@ -95,6 +160,8 @@ def ticks_too_fast_for_beats(clock: Column) -> bool:
 
 def _seconds_per_unit(clock: Column) -> float | None:
     step = typical_step(clock.start)
+    if ticks := ticks_a_second(clock.name):
+        return 1 / ticks if _STEPS[0] <= step / ticks <= _STEPS[1] else None
     if clock.unit is not None:
         units = [clock.unit] if clock.unit in SECONDS_PER else []
     elif clock.role == "unknown" and "sample" in fold(clock.name):
@@ -106,24 +173,3 @@ def _seconds_per_unit(clock: Column) -> float | None:
         units = [] if step == 1 else ["s", "ms", "us", "ns"]
     scales = (SECONDS_PER[unit] for unit in units)
     return next((s for s in scales if _STEPS[0] <= step * s <= _STEPS[1]), None)
-
-
-def _stated_rate(titles: Sequence[str]) -> float | None:
-    for line in map(fold, titles):
-        if match := _STATED_RATE.search(line):
-            in_thousands = match[2] or re.fullmatch(r"\d[.,]\d{3}", match[1])  # 1,000
-            return _number(match[1]) * (1000 if in_thousands else 1)
-        if (match := _STATED_PERIOD.search(line)) and _number(match[1]):
-            return 1 / (_number(match[1]) * SECONDS_PER[match[2]])
-    return None
-
-
-def _stated_unit(titles: Sequence[str]) -> str:
-    found = (
-        match[1] for line in titles if (match := _STATED_UNIT.fullmatch(fold(line)))
-    )
-    return next((unit for unit in found if parse_unit(unit) in MILLIVOLTS_PER), "")
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))

@@ -1,17 +1,21 @@
-"""A text table, of which only the first rows are parsed until a column is asked for."""
+"""Tables of text or arrays, of which only the first rows are parsed at once."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.io._tables.cells import Kind, Parser, choose_parser, kind_of
 from hrvlearn.io._tables.columns import Role, role_of, unit_of
 from hrvlearn.io._tables.layout import find_layout
 from hrvlearn.io._tables.separators import is_blank, split
+from hrvlearn.io._tables.titles import stated_names, stated_rate
 from hrvlearn.io._text import HEAD_BYTES, Text
 
 FOOTER_LINES = 30
@@ -58,16 +62,61 @@ class Column:
 
 
 class Table:
-    """Rows of cells below any titles, with blank rows and comments left out."""
+    """Columns of equal length, the lines above them, and any sampling rate in Hz."""
 
-    def __init__(self, text: Text, separator: str | None = None) -> None:
-        self.text = text if separator else _as_column(text)
+    columns: list[Column]
+    titles: Sequence[str] = ()
+    rate: float | None = None
+
+    @property
+    def filled(self) -> list[Column]:
+        """The columns that hold numbers or times."""
+        return [
+            c for c in self.columns if c.kind in ("number", "time") and c.start.size
+        ]
+
+    def rename(self, names: Mapping[int, str]) -> None:
+        """Give the columns at these positions the names that a header has for them."""
+        self.columns = [
+            replace(column, name=names.get(column.position, column.name))
+            for column in self.columns
+        ]
+
+
+class ArrayTable(Table):
+    """Vectors of numbers, and their names."""
+
+    def __init__(
+        self, vectors: Sequence[tuple[str, NDArray[Any]]], rate: float | None = None
+    ) -> None:
+        self.arrays = [array for _, array in vectors]
+        self.rate = rate
+        self.columns = [
+            Column(
+                at, name, "number", list(map(str, array[:_SAMPLE_ROWS].astype(float)))
+            )
+            for at, (name, array) in enumerate(vectors)
+        ]
+
+
+class TextTable(Table):
+    """Rows of cells below any titles, with blank rows and comments left out.
+
+    A format that knows its header to end after `n_titles` lines says so.
+    """
+
+    def __init__(
+        self, text: Text, separator: str | None = None, n_titles: int = 0
+    ) -> None:
+        self.text = text if separator or n_titles else _as_column(text)
         head = self.text.head()
         lines = head.split("\n")
         if len(head) == HEAD_BYTES:
             lines.pop()  # it may be cut short
-        self.layout = layout = find_layout(lines[:_SAMPLE_ROWS], separator)
+        probed = [""] * n_titles + lines[n_titles:][:_SAMPLE_ROWS]
+        self.layout = layout = find_layout(probed, separator)
         self.titles = lines[: layout.first_line]
+        self.rate = stated_rate(self.titles)
         body = lines[layout.first_line :][:_SAMPLE_ROWS]
         rows = [split(line, layout.separator) for line in body if not is_blank(line)]
         cells = map(list, zip_longest(*rows[: self.footer_start(rows)], fillvalue=""))
@@ -76,13 +125,10 @@ class Table:
             Column(position, name, kind, next(cells, []))
             for position, (name, kind) in enumerate(described)
         ]
-
-    @cached_property
-    def filled(self) -> list[Column]:
-        """The columns that hold numbers or times."""
-        return [
-            c for c in self.columns if c.kind in ("number", "time") and c.start.size
-        ]
+        if not any(layout.names):
+            positions = [column.position for column in self.filled]
+            names = stated_names(self.titles, len(positions))
+            self.rename(dict(zip(positions, names, strict=False)))
 
     def footer_start(self, rows: list[list[str]]) -> int:
         """Find where notes and totals begin: last rows with words in place of data."""

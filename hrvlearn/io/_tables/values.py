@@ -18,7 +18,14 @@ from hrvlearn.io._tables.separators import (
     is_blank,
     split,
 )
-from hrvlearn.io._tables.table import FOOTER_LINES, Column, Table, parse_or_inf
+from hrvlearn.io._tables.table import (
+    FOOTER_LINES,
+    ArrayTable,
+    Column,
+    Table,
+    TextTable,
+    parse_or_inf,
+)
 
 _CHUNK_CHARACTERS = 2**18
 _LONGEST_ROWS = 2**24  # characters
@@ -35,6 +42,9 @@ def load_columns(
     coded: Sequence[tuple[Column, Parser]] = (),
 ) -> list[FloatArray]:
     """Parse columns, and then `coded` ones by the parser given; empty cells are NaN."""
+    if isinstance(table, ArrayTable):
+        return _from_arrays(table, columns, coded)
+    assert isinstance(table, TextTable)
     parsers = {column.position: column.parser for column in columns}
     parsers |= {column.position: parser for column, parser in coded}
     blocks, n_rows = [], 0
@@ -67,7 +77,20 @@ def load_columns(
     return loaded
 
 
-def _chunks(table: Table) -> Iterator[tuple[int, str, bool]]:
+def _from_arrays(
+    table: ArrayTable, columns: Sequence[Column], coded: Sequence[tuple[Column, Parser]]
+) -> list[FloatArray]:
+    _limits.check_memory(table.arrays[0].size * (len(columns) + len(coded)))
+    loaded = [np.array(table.arrays[column.position], float) for column in columns]
+    for values in loaded:
+        values[np.isinf(values)] = np.nan
+    for column, parser in coded:
+        codes, rows = np.unique(table.arrays[column.position], return_inverse=True)
+        loaded.append(np.array([parser(str(float(c))) for c in codes], float)[rows])
+    return loaded
+
+
+def _chunks(table: TextTable) -> Iterator[tuple[int, str, bool]]:
     """Yield whole lines and the number of the first; those of any footer come last."""
     with table.text.open() as stream:
         for _ in range(table.layout.first_line):
@@ -87,7 +110,7 @@ def _chunks(table: Table) -> Iterator[tuple[int, str, bool]]:
 
 
 def _parse_quickly(
-    table: Table, chunk: str, parsers: dict[int, Parser]
+    table: TextTable, chunk: str, parsers: dict[int, Parser]
 ) -> FloatArray | None:
     """Parse lines that hold no surprise, or return None."""
     if chunk.isspace() or not chunk or any(mark in chunk for mark in COMMENT_MARKS):
@@ -125,7 +148,7 @@ def _most_cells(lines: list[str], separator: str) -> int:
     return 1 + max(map(str.count, lines, repeat(separator)))
 
 
-def _rows(table: Table, chunk: str, first_line: int) -> _Rows:
+def _rows(table: TextTable, chunk: str, first_line: int) -> _Rows:
     lines = enumerate(chunk.split("\n"), first_line)
     return {
         n: split(line, table.layout.separator)
@@ -135,7 +158,7 @@ def _rows(table: Table, chunk: str, first_line: int) -> _Rows:
 
 
 def _without_ending(
-    table: Table, rows: _Rows, last_line: int, request: Request
+    table: TextTable, rows: _Rows, last_line: int, request: Request
 ) -> _Rows:
     """Leave out a footer, or a last line that has no line end and was cut short."""
     kept = dict(list(rows.items())[: table.footer_start(list(rows.values()))])
@@ -145,7 +168,7 @@ def _without_ending(
     return kept
 
 
-def _is_cut_short(table: Table, row: list[str]) -> bool:
+def _is_cut_short(table: TextTable, row: list[str]) -> bool:
     """Tell whether a row lacks cells or digits that all the rows above it have."""
     if len(table.columns[0].cells) < 10:
         return False
@@ -168,7 +191,7 @@ def _n_decimals(cell: str) -> int:
 
 
 def _parse_slowly(
-    table: Table, rows: _Rows, parsers: dict[int, Parser], faults: dict[int, str]
+    table: TextTable, rows: _Rows, parsers: dict[int, Parser], faults: dict[int, str]
 ) -> FloatArray:
     """Parse cell by cell; an unreadable cell is NaN, and is added to `faults`."""
     values = []

@@ -53,12 +53,6 @@ def test_options_override_an_edf_header(read_back):
     assert_array_equal(ecg.signal, np.ones(800))
 
 
-@pytest.mark.parametrize("labels", [["ch1", "ch2"], ["EEG Fz"]])
-def test_no_channel_is_guessed_to_be_the_ecg(read_back, labels):
-    with pytest.raises(ReadError, match=f"0 '{labels[0]}'.*channel="):
-        read_back(edf_bytes(dict.fromkeys(labels, ("uV", RECORDS))))
-
-
 def test_breaks_in_a_discontinuous_edf_are_nan(read_back):
     ecg = read_back(edf_bytes(SIGNALS, onsets=[5, 6, 7, 10.5, 11.5, 12.5, 13.5, 20]))
     expected = np.insert(MV, np.repeat([750, 1750], [625, 1375]), np.nan)

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from hrvlearn import ECG, read
 from hrvlearn.exceptions import ReadError, ReadWarning
 from hrvlearn.io._read import read_source
-from hrvlearn.io._tables.waveform import looks_like_waveform
+from hrvlearn.io._tables.evidence import is_wave
 from tests.io._files import RR, apple_watch_text, ecg_in_mv, iso, lines
 
 MV = ecg_in_mv()
@@ -158,11 +158,11 @@ def test_leads_listed_row_by_row_are_refused(read_back):
 
 
 @pytest.mark.parametrize(("fs", "hum"), [(1000, 0), (250, 25)])
-def test_noisy_counts_are_not_taken_for_intervals_in_silence(read_back, fs, hum):
+def test_noisy_counts_are_not_taken_for_intervals(read_back, fs, hum):
     noise = np.random.default_rng(0).normal(0, 8, 4000)
     mains = hum * np.sin(2 * np.pi * 50 * np.arange(4000) / fs)
     counts = 512 + 100 * ecg_in_mv(4000 // fs, fs) + noise + mains
-    with pytest.warns(ReadWarning, match="could be samples.*fs="):
+    with pytest.raises(ReadError, match=r"samples of a signal.*fs=.*kind="):
         read_back(lines("{:.0f}", counts))
 
 
@@ -224,5 +224,5 @@ def test_real_ecg_and_real_intervals_are_told_apart(real_data):
     headers = [h for name in ("mitdb", "svdb") for h in real_data(name).glob("*.hea")]
     counts = [read_source(header).read(0, 4000) * 200 + 1024 for header in headers]
     intervals = [read(header.with_suffix(".atr")).intervals for header in headers]
-    assert np.mean([looks_like_waveform(values) for values in counts]) > 0.95
-    assert not any(map(looks_like_waveform, intervals))
+    assert np.mean([is_wave(values) for values in counts]) > 0.95
+    assert not any(map(is_wave, intervals))

@@ -1,0 +1,237 @@
+"""Choosing the ECG among a file's channels, on the evidence of names and heartbeats."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
+
+from hrvlearn.exceptions import ReadError
+from hrvlearn.io import _heartbeats
+from hrvlearn.io._channels import (
+    ecg_rank,
+    ecg_ranks,
+    find_label,
+    list_labels,
+    names_other_signal,
+    names_pulse_wave,
+)
+from hrvlearn.io._request import PULSE_WAVE, Request, option
+from hrvlearn.io._units import MILLIVOLTS_PER
+from hrvlearn.records._source import ECGSource
+
+# Opens the channel at a position; its warnings go to the request that it is given.
+Opener: TypeAlias = Callable[[int, Request], ECGSource]
+
+_MOST_SEARCHED = 32  # channels; more with like names are the electrodes of a cap
+_FEW_STRETCHES, _MANY_STRETCHES = 5, 25
+# Shares of the time. A lead below the first gives way to one that is so much better.
+_UNREADABLE, _MUCH_BETTER = 0.5, 0.25
+_IF_IT_IS = f'If it is an ECG, give "ecg" as {option("kind")}.'
+
+
+class _Lead(NamedTuple):
+    position: int
+    source: ECGSource
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Channels:
+    """The sampled signals of a file, of which `ecg` opens one."""
+
+    labels: Sequence[str]
+    opener: Opener
+    request: Request
+    # As `ecg_ranks` gives them, where a format knows more than the labels say.
+    ranks: Sequence[int] | None = None
+    # The positions that may hold an ECG, where that is not all.
+    signals: Sequence[int] | None = None
+    # The one that a format means to be the ECG, if none is named or shows heartbeats.
+    presumed: int | None = None
+    term: str = "channel"
+    _errors: dict[int, ReadError] = field(default_factory=dict, init=False)
+
+    def ecg(self, chosen: int | None = None) -> ECGSource:
+        """Open the channel that was asked for, or else the one that is an ECG."""
+        if not self.labels:
+            raise ReadError("It holds no signal.")
+        if chosen is None and self.request.wish is not None:
+            chosen = find_label(self.labels, self.request.wish, self.term)
+        ranks = ecg_ranks(self.labels) if self.ranks is None else self.ranks
+        named = sorted((at for at in self._all if ranks[at]), key=lambda at: -ranks[at])
+        if chosen is not None:
+            lead = self._checked(self._open(chosen))
+        else:
+            lead = self._by_name(named) if named else self._by_content()
+        self.request.notes.extend(lead.notes)
+        is_one_of_several = len({*self._all, lead.position}) > 1
+        return replace(
+            lead.source,
+            channel=self._name(lead.position) if is_one_of_several else None,
+        )
+
+    @property
+    def _all(self) -> Sequence[int]:
+        return range(len(self.labels)) if self.signals is None else self.signals
+
+    def _open(self, position: int) -> _Lead:
+        attempt = replace(self.request, notes=[])
+        source = replace(self.opener(position, attempt), species=attempt.species.name)
+        return _Lead(position, source, attempt.notes)
+
+    def _those_that_open(self, positions: Sequence[int]) -> Iterator[_Lead]:
+        for position in positions[:_MOST_SEARCHED]:
+            try:
+                yield self._open(position)
+            except ReadError as error:  # such as a channel that is too slow for an ECG
+                self._errors[position] = error
+
+    def _name(self, position: int) -> str:
+        """Return a label or, where that does not tell the channel, its position."""
+        label = self.labels[position]
+        return label if label and self.labels.count(label) == 1 else str(position)
+
+    def _title(self, position: int) -> str:
+        label = self.labels[position]
+        if not label and len(self._all) == 1:
+            return "its signal"
+        return f"{self.term} {position} ({label[:40]!r})".removesuffix(" ('')")
+
+    def _by_name(self, named: list[int]) -> _Lead:
+        """Take the first lead or, if that is unreadable and the caller allows, the best."""
+        first = self._open(named[0])
+        if self.request.lead != "best" or len(named) == 1:
+            return self._checked(first, named[1:])
+        if _heartbeats.readable_share(first.source, _FEW_STRETCHES) > 0.7:
+            return first
+        share = _heartbeats.readable_share(first.source, _MANY_STRETCHES)
+        if share < _UNREADABLE and not _heartbeats.is_too_short(first.source):
+            best_share, best = _most_readable(self._those_that_open(named[1:]))
+            if best is not None and best_share > share + _MUCH_BETTER:
+                best.notes.append(
+                    f"The first ECG lead, {self._title(first.position)}, is "
+                    f"{'flat' if _heartbeats.is_flat(first.source) else 'unreadable'}, so "
+                    f"{self._title(best.position)} was used. To choose another, give "
+                    f"{option(self.term)}."
+                )
+                return best
+        return self._checked(first)
+
+    def _checked(self, lead: _Lead, other_leads: Sequence[int] = ()) -> _Lead:
+        """Warn where a name or the caller says ECG, but the samples do not."""
+        request, title = self.request, self._title(lead.position)
+        if request.kind == "ecg":
+            return lead
+        if names_pulse_wave(self.labels[lead.position]):
+            if not _heartbeats.shows_heartbeats(lead.source):
+                raise ReadError(f"By its name, {title} is {PULSE_WAVE} {_IF_IT_IS}")
+            self._warn_of_name(lead)
+        elif request.lead != "unchecked" and _heartbeats.lacks_heartbeats(lead.source):
+            others = self._those_that_open(other_leads)
+            live = next(
+                (o for o in others if _heartbeats.shows_heartbeats(o.source)), None
+            )
+            lead.notes.append(
+                f"No heartbeats show in {title}, which was read as an ECG"
+                f"{_looks(lead.source)}. "
+                + (f"They do in {self._title(live.position)}. " if live else "")
+                + f"Check {option(self.term)} and {option('fs')}."
+            )
+        return lead
+
+    def _by_content(self) -> _Lead:
+        """Take a channel that shows heartbeats, before those named as something else."""
+        if len(self._all) == 1:
+            return self._only(self._open(self._all[0]))
+        others = [at for at in self._all if names_other_signal(self.labels[at])]
+        unnamed = [at for at in self._all if at not in others]
+        # Amplifiers put their sockets for other electrodes after those of the cap.
+        for group in (unnamed[-_MOST_SEARCHED:], others):
+            leads = self._those_that_open(group)
+            _, best = _most_readable(
+                lead for lead in leads if _heartbeats.shows_heartbeats(lead.source)
+            )
+            if best is not None:
+                self._warn_of_name(best)
+                return best
+        if self.presumed is None:
+            raise self._refusal()
+        return self._only(self._open(self.presumed))
+
+    def _only(self, lead: _Lead) -> _Lead:
+        request, label = self.request, self.labels[lead.position]
+        is_other = names_other_signal(label)
+        if request.kind == "ecg":
+            return lead
+        if _heartbeats.shows_heartbeats(lead.source, bare_spikes=not is_other):
+            self._warn_of_name(lead)
+            return lead
+        if request.unit in MILLIVOLTS_PER:  # only an ECG is read in volts
+            return self._checked(lead)
+        title = self._title(lead.position)
+        if names_pulse_wave(label) or _heartbeats.shows_pulse_wave(lead.source):
+            evidence = "name" if names_pulse_wave(label) else "shape"
+            raise ReadError(f"By its {evidence}, {title} is {PULSE_WAVE} {_IF_IT_IS}")
+        is_short = _heartbeats.is_too_short(lead.source)
+        # Giving a rate says ECG, and what is too short or flat cannot say otherwise.
+        is_mute = request.fs and (is_short or _heartbeats.is_flat(lead.source))
+        is_presumed = self.presumed is not None or (
+            not is_other and (is_mute or ecg_rank(request.name) == 2)
+        )
+        doubt = (
+            f"No name says that {title} is an ECG, and at {lead.source.fs:g} Hz it "
+            + ("is too short to show" if is_short else "shows no")
+            + f" heartbeats{_looks(lead.source)}."
+        )
+        if request.fs and self.term == "column":
+            doubt += (
+                f" If its values look like beat intervals, leave out {option('fs')}."
+            )
+        if not is_presumed:
+            raise ReadError(f"{doubt} {_IF_IT_IS}")
+        lead.notes.append(f"{doubt} It was read as one all the same.")
+        return lead
+
+    def _warn_of_name(self, lead: _Lead) -> None:
+        if self.request.kind != "ecg" and names_other_signal(
+            self.labels[lead.position]
+        ):
+            lead.notes.append(
+                f"Its {self._title(lead.position)} is named as another signal, but shows "
+                "heartbeats, and was read as an ECG."
+            )
+
+    def _refusal(self) -> ReadError:
+        causes = {str(error) for error in self._errors.values()}
+        if len(causes) == 1 and len(self._errors) == len(self._all):
+            return ReadError(causes.pop())
+        pulses = [at for at in self._all if names_pulse_wave(self.labels[at])]
+        return ReadError(
+            f"No {self.term} is named as an ECG or shows heartbeats; there are "
+            f"{list_labels(self.labels)}. "
+            + (
+                f"By its name, {self._title(pulses[0])} is {PULSE_WAVE} "
+                if pulses
+                else ""
+            )
+            + f"If one of them is an ECG, choose it with {option(self.term)}"
+            + f', and give "ecg" as {option("kind")}.' * (self.request.kind is None)
+            + "." * (self.request.kind is not None)
+        )
+
+
+def _most_readable(leads: Iterator[_Lead]) -> tuple[float, _Lead | None]:
+    """Return the best lead and its readable share; of equally good ones, the first."""
+    best_share, best = -1.0, None
+    for lead in leads:
+        share = _heartbeats.readable_share(lead.source, _MANY_STRETCHES)
+        if share > best_share + 0.05:
+            best_share, best = share, lead
+        if best_share > 0.85:  # the ends of each stretch keep it from 1
+            break
+    return best_share, best
+
+
+def _looks(source: ECGSource) -> str:
+    if _heartbeats.is_flat(source):
+        return "; it is flat"
+    return "; it looks like a pulse wave" * _heartbeats.shows_pulse_wave(source)
