@@ -11,8 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit
 
 from hrvlearn._nn import Perceptron, load_weights, run_perceptron, unpack_perceptron
+from hrvlearn._rolling import known_quantiles
 from hrvlearn._typing import FloatArray
-from hrvlearn.rr._rolling import known_quantiles
 
 WEIGHTS_FILE = Path(__file__).with_suffix(".npz")
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import expit
 
 from hrvlearn._nn import Arrays, load_weights, run_convolutions
+from hrvlearn._rolling import known_quantiles
 from hrvlearn._typing import FloatArray
-from hrvlearn.rr._rolling import known_quantiles
 
 WEIGHTS_FILE = Path(__file__).with_suffix(".npz")
 DILATIONS = (1, 2, 4, 8, 1)

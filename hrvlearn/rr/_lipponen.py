@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from hrvlearn._params import check_number
+from hrvlearn._rolling import rolling_quantiles
 from hrvlearn._typing import (
     BoolArray,
     FloatArray,
@@ -16,7 +17,6 @@ from hrvlearn._typing import (
 from hrvlearn.records._rows import to_object_array
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.rr._base import RRFilter
-from hrvlearn.rr._rolling import rolling_quantiles
 
 # The line that bounds ectopic beats in the plane of a difference and its neighbours.
 _SLOPE, _OFFSET = 0.13, 0.17

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from hrvlearn import LipponenFilter, RRSeries
-from hrvlearn.rr._rolling import rolling_quantiles
+from hrvlearn._rolling import rolling_quantiles
 from tests.rr._series import clean, positions, sinus, spoiled, with_ectopy
 
 
