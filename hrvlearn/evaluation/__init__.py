@@ -1,4 +1,4 @@
-"""Subject-wise cross-validation, beat matching and group statistics."""
+"""Subject-wise cross-validation and selection, beat matching and group statistics."""
 
 import lazy_loader
 

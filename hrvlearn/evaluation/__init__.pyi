@@ -2,7 +2,12 @@ from ._beat_matching import BeatMatch as BeatMatch
 from ._beat_matching import match_beats as match_beats
 from ._compare_groups import compare_groups as compare_groups
 from ._compare_methods import compare_methods as compare_methods
+from ._compare_models import ModelComparison as ModelComparison
+from ._compare_models import compare_models as compare_models
 from ._cross_validation import CrossValidationResult as CrossValidationResult
 from ._cross_validation import cross_validate_subjects as cross_validate_subjects
+from ._regression import RegressionResult as RegressionResult
 from ._scores import ClassificationScores as ClassificationScores
 from ._scores import score_predictions as score_predictions
+from ._selection import evaluate_selection as evaluate_selection
+from ._selection_result import SelectionResult as SelectionResult

@@ -1,37 +1,43 @@
 """Cross-validation in which no subject is both trained and tested on."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
-from sklearn.utils import gen_batches
-from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.parallel import Parallel, delayed
-from tqdm import tqdm
 
-from hrvlearn._params import check_flag, check_n_jobs
+from hrvlearn._params import check_flag
 from hrvlearn._typing import FloatArray, IntArray, Rows
-from hrvlearn.evaluation._labels import as_labels, check_same_rows
-from hrvlearn.evaluation._pipelines import (
-    split_stateless,
-    subject_arguments,
-    table_shortcut,
-    with_sampler,
+from hrvlearn.evaluation._folds.fitting import (
+    Predictions,
+    of_subjects,
+    predict_out_of_fold,
 )
+from hrvlearn.evaluation._folds.jobs import Jobs
+from hrvlearn.evaluation._folds.measuring import Measured, Measurer
+from hrvlearn.evaluation._folds.metrics import Bootstrap, all_scores, widened
+from hrvlearn.evaluation._folds.permutation import (
+    PValues,
+    check_permutations,
+    permutation_test,
+)
+from hrvlearn.evaluation._folds.task import Task, make_task
+from hrvlearn.evaluation._pipelines import check_sampler, with_sampler
+from hrvlearn.evaluation._regression import RegressionResult
 from hrvlearn.evaluation._scores import (
+    CLASS_METRICS,
     ClassificationScores,
-    check_bootstrap,
     class_scores,
     count_by_group,
+    fold_line,
+    p_value_lines,
+    score_line,
     score_predictions,
 )
-from hrvlearn.evaluation._splits import Split, split_subjects
-
-_ROWS_PER_CHUNK = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +58,17 @@ class CrossValidationResult(ClassificationScores):
         Mean F1 of each fold, over the classes that occur in it.
     estimators : list or None
         The fitted model of each fold, if asked for.
+    roc_auc : float or None
+        Mean over the classes of the area under the ROC curve of each against the rest;
+        None without probabilities, and NaN if a row has none.
+    roc_auc_interval : tuple of float or None
+        Its bootstrap interval.
+    p_value : float or None
+        Of the permutation test of `macro_f1`, if asked for.
+    by_subject : CrossValidationResult or None
+        If each subject has one class, the same with a row for each subject, in sorted
+        order. Its class is the one predicted for most of its rows, and its probabilities,
+        which break a tie, are their mean.
 
     Examples
     --------
@@ -68,14 +85,25 @@ class CrossValidationResult(ClassificationScores):
     folds: IntArray
     fold_macro_f1: FloatArray
     estimators: list[Any] | None
+    roc_auc: float | None = None
+    roc_auc_interval: tuple[float, float] | None = None
+    p_value: float | None = None
+    by_subject: "CrossValidationResult | None" = None
 
     def _headlines(self) -> list[str]:
-        f1 = self.fold_macro_f1
-        return [
-            *super()._headlines(),
-            f"By fold  {f1.mean():.3f} ± {f1.std(ddof=1):.3f} (mean ± SD of {f1.size} "
-            f"folds, from {f1.min():.3f} to {f1.max():.3f})",
-        ]
+        f1, *others = self._score_lines()
+        lines = [f1, fold_line(self.fold_macro_f1), *others]
+        if self.by_subject and self.n_subjects < self.predictions.size:
+            lines += ["", "By subject", *self.by_subject._score_lines()]
+        return lines
+
+    def _score_lines(self) -> list[str]:
+        lines = [*super()._headlines(), *p_value_lines(self.p_value)]
+        if self.roc_auc is not None and self.roc_auc_interval is not None:
+            lines.append(
+                score_line("ROC AUC", self.roc_auc, self.roc_auc_interval, self)
+            )
+        return lines
 
 
 def cross_validate_subjects(
@@ -92,34 +120,36 @@ def cross_validate_subjects(
     progress: bool = False,
     random_state: int | np.random.RandomState | None = 0,
     n_jobs: int | None = None,
-) -> CrossValidationResult:
-    """Cross-validate a classifier on people that it was not trained on.
+    n_permutations: int = 0,
+) -> Any:
+    """Cross-validate a classifier or a regressor on people that it was not trained on.
 
     Everything that learns is fitted on the training rows of each fold. The hrvlearn
-    steps at the start of a pipeline run once, not once a fold, up to the first that
-    learns, as one with `drop_undefined` does; so do the features within hrvlearn's
-    classifiers.
+    steps at the start of a pipeline run once, not once a fold, and so do the features
+    within hrvlearn's classifiers.
     A `GridSearchCV`, and any estimator whose `fit` takes `groups`, is told the subjects
     of its training rows, so that its own folds can keep them apart too.
 
     Parameters
     ----------
-    estimator : classifier or Pipeline
+    estimator : classifier, regressor or Pipeline
         The model; it is cloned, never changed.
     X : list, array, Series or DataFrame
         Recordings or features, whichever `estimator` takes.
     y : array-like of shape (n_rows,)
-        The class of each row. Every class needs at least two subjects.
+        The class or number of each row. Every class needs at least two subjects.
     groups : array-like of shape (n_rows,)
         The subject of each row.
     cv : int, splitter or iterable of (train, test), default=5
-        A number gives folds of whole subjects with like shares of the classes. Other
-        splits are refused unless they keep subjects whole and test each row once.
+        A number gives folds of whole subjects with like shares of the classes, or a like
+        spread of the numbers. Other splits are refused unless they keep subjects whole
+        and test each row once.
     sampler : imbalanced-learn sampler, default=None
         Resamples the training rows of each fold, just before the final classifier.
         Test rows are never resampled.
     n_bootstrap : int, default=1000
-        Number of draws of the subjects for the intervals; see `score_predictions`.
+        Number of draws of the subjects for the intervals. These are those of
+        `score_predictions`, widened for small studies: with n subjects, by √(1 + 20 / n).
     confidence : float, default=0.95
         Coverage of the intervals.
     return_estimators : bool, default=False
@@ -127,15 +157,25 @@ def cross_validate_subjects(
     progress : bool, default=False
         Whether to show a progress bar.
     random_state : int, RandomState or None, default=0
-        Seed of the draws, and of the order in which like subjects are dealt to the
-        folds. The estimator and the sampler have their own.
+        Seed of the draws and shuffles, and of the order in which like subjects are dealt
+        to the folds. The estimator and the sampler have their own.
     n_jobs : int, default=None
-        Number of folds to fit at once; -1 for all cores.
+        Number of folds to fit at once, and of workers for features; -1 for all cores.
+    n_permutations : int, default=0
+        Number of times that all folds are fitted again on targets shuffled by subject.
+        `p_value` is the share of these runs, and the true one, that score at least as
+        well as the true one; it takes 19 to reach 0.05. Where a subject's targets differ,
+        its rows must be in the order of time.
 
     Returns
     -------
-    CrossValidationResult
-        Out-of-fold predictions and their scores.
+    CrossValidationResult or RegressionResult
+        Out-of-fold predictions and their scores, for a classifier or a regressor.
+
+    See Also
+    --------
+    compare_models : Several models on the same folds.
+    evaluate_selection : Also settles which features to use, and how many.
 
     Examples
     --------
@@ -151,93 +191,131 @@ def cross_validate_subjects(
     >>> cross_validate_subjects(model, X, y, subjects)
     CrossValidationResult(macro_f1=1.000, n_subjects=10)
     """
-    check_bootstrap(n_bootstrap, confidence)
+    bootstrap, jobs = (
+        Bootstrap(n_bootstrap, confidence, random_state),
+        Jobs(n_jobs, progress),
+    )
     check_flag("return_estimators", return_estimators)
-    check_flag("progress", progress)
-    check_n_jobs(n_jobs)
-    labels = as_labels("y", y, _count_rows(X))
-    check_classification_targets(labels)
-    subjects = as_labels("groups", groups, labels.size)
-    check_same_rows(X=X, y=y, groups=groups)
-    splits = split_subjects(cv, labels, subjects, random_state)
+    check_permutations(n_permutations)
+    task = make_task(estimator, X, y, groups, cv, random_state)
+    model = unfitted(estimator, sampler, task)
+    measured = Measurer(X, jobs).measure(model, task, whole=return_estimators)
+    (predicted,), (p_values,), fitted = predict_and_test(
+        [measured], task, n_permutations, random_state, jobs, return_estimators
+    )
+    result = summarise(task, predicted, bootstrap, p_values)
+    if not return_estimators:
+        return result
+    if measured.front:
+        fitted = [type(tail)([*measured.front, *tail.steps]) for tail in fitted]
+    return replace(result, estimators=fitted)
 
+
+def unfitted(estimator: Any, sampler: Any, task: Task) -> Any:
+    """Return a copy of the estimator, with the sampler in its place."""
+    check_sampler(sampler, task.is_regression)
     model = clone(estimator)
-    if sampler is not None:
-        model = with_sampler(model, sampler)
-    front, model = split_stateless(model)
-    if front:
-        X = Pipeline(front).fit_transform(X)
-    classifier = None if return_estimators else table_shortcut(model, X, splits)
-    if classifier is not None:
-        X, model = _measure(classifier, X, progress), classifier._table_model()
-    jobs = Parallel(n_jobs=n_jobs, return_as="generator", max_nbytes=None)(
-        delayed(_run_fold)(clone(model), X, labels, subjects, split, return_estimators)
-        for split in splits
-    )
-    bar = tqdm(jobs, "Folds", len(splits), leave=False, disable=not progress)
-    fitted, predicted, chances = zip(*bar, strict=True)
+    return model if sampler is None else with_sampler(model, sampler)
 
-    order = np.argsort(np.concatenate([test for _, test in splits]))
-    predictions = np.concatenate(predicted)[order]
-    folds = np.repeat(np.arange(len(splits)), [test.size for _, test in splits])[order]
-    scores = score_predictions(
-        labels,
-        predictions,
-        subjects,
-        n_bootstrap=n_bootstrap,
-        confidence=confidence,
-        random_state=random_state,
+
+def predict_and_test(
+    models: Sequence[Measured],
+    task: Task,
+    n_permutations: int,
+    random_state: Any,
+    jobs: Jobs,
+    keep: bool = False,
+) -> tuple[list[Predictions], list[PValues], list[Any]]:
+    """Return each model's predictions and p-values, and any fitted models that are kept."""
+    predicted, fitted = predict_out_of_fold(models, task, jobs, keep)
+    again = partial(_predict, models)
+    p_values = permutation_test(
+        again, task, predicted, n_permutations, random_state, jobs
     )
-    probabilities = None
-    if chances[0] is not None:
-        tables = [
-            fold.reindex(columns=scores.classes, fill_value=0.0) for fold in chances
-        ]
-        probabilities = np.concatenate(tables)[order]
-    _, by_fold = count_by_group(labels, predictions, folds)
-    if return_estimators and front:
-        fitted = tuple(type(tail)([*front, *tail.steps]) for tail in fitted)
+    return predicted, p_values, fitted
+
+
+def summarise(
+    task: Task, predicted: Predictions, bootstrap: Bootstrap, p_values: PValues
+) -> CrossValidationResult | RegressionResult:
+    """Score out-of-fold predictions by row and, where that is defined, by subject."""
+    score: Any = _score_numbers if task.is_regression else _score_classes
+    result = score(task, predicted, task.folds, bootstrap, p_values.by_row)
+    if not task.has_one_target_a_subject:
+        return result
+    folds = task.folds[task.first_rows]
+    each = score(*of_subjects(task, predicted), folds, bootstrap, p_values.by_subject)
+    return replace(result, by_subject=each)
+
+
+def _predict(models: Sequence[Measured], task: Task) -> list[Predictions]:
+    return predict_out_of_fold(models, task, Jobs())[0]
+
+
+def _score_classes(
+    task: Task,
+    predicted: Predictions,
+    folds: IntArray,
+    bootstrap: Bootstrap,
+    p_value: float | None,
+) -> CrossValidationResult:
+    scores = score_predictions(task.y, predicted.values, task.groups, **vars(bootstrap))
+    probabilities, area, area_interval = None, None, None
+    if predicted.probabilities is not None:
+        table = predicted.probabilities.reindex(columns=scores.classes, fill_value=0.0)
+        probabilities = table.to_numpy(copy=True)
+        areas = all_scores(task, predicted, bootstrap.draws(task))["roc_auc"]
+        area, low, high = bootstrap.estimate(areas, task, "roc_auc")
+        area_interval = low, high
+    _, by_fold = count_by_group(
+        task.y, predicted.values, pd.factorize(folds, sort=True)[0]
+    )
     return CrossValidationResult(
-        **vars(scores),
-        predictions=predictions,
+        **vars(_with_wider_intervals(scores, task)),
+        predictions=predicted.values,
         probabilities=probabilities,
         folds=folds,
         fold_macro_f1=np.nanmean(class_scores(by_fold)["f1"], axis=1),
-        estimators=list(fitted) if return_estimators else None,
+        estimators=None,
+        roc_auc=area,
+        roc_auc_interval=area_interval,
+        p_value=p_value,
     )
 
 
-def _count_rows(X: Rows) -> int:
-    if hasattr(X, "shape"):
-        return X.shape[0]
-    if not isinstance(X, list | tuple):
-        raise TypeError(
-            f"X must be a list, array or DataFrame of rows; got {type(X).__name__}. Cut "
-            "a recording into rows with make_windows."
-        )
-    return len(X)
+def _with_wider_intervals(
+    scores: ClassificationScores, task: Task
+) -> ClassificationScores:
+    table = scores.per_class.copy()
+    for metric in CLASS_METRICS:
+        names = [f"{metric}_low", f"{metric}_high"]
+        low, high = table[names].to_numpy().T
+        table[names] = widened(table[metric].to_numpy(), low, high, task, "macro_f1").T
+    ends = widened(scores.macro_f1, *scores.macro_f1_interval, task, "macro_f1")
+    return replace(scores, per_class=table, macro_f1_interval=tuple(ends.tolist()))
 
 
-def _measure(classifier: Any, X: Rows, progress: bool) -> FloatArray:
-    records = classifier._check_rows(X)
-    chunks = list(gen_batches(len(records), _ROWS_PER_CHUNK))
-    bar = tqdm(chunks, "Features", leave=False, disable=not progress)
-    return np.vstack([classifier._measure_rows(records[chunk]) for chunk in bar])
-
-
-def _run_fold(
-    model: Any, X: Rows, y: NDArray[Any], groups: NDArray[Any], split: Split, keep: bool
-) -> tuple[Any, NDArray[Any], pd.DataFrame | None]:
-    train, test = split
-    model.fit(_take(X, train), y[train], **subject_arguments(model, groups[train]))
-    rows = _take(X, test)
-    chances = None
-    if hasattr(model, "predict_proba"):
-        chances = pd.DataFrame(model.predict_proba(rows), columns=model.classes_)
-    return model if keep else None, model.predict(rows), chances
-
-
-def _take(X: Rows, rows: IntArray) -> Rows:
-    if isinstance(X, list | tuple):
-        return [X[row] for row in rows]
-    return X.iloc[rows] if hasattr(X, "iloc") else X[rows]
+def _score_numbers(
+    task: Task,
+    predicted: Predictions,
+    folds: IntArray,
+    bootstrap: Bootstrap,
+    p_value: float | None,
+) -> RegressionResult:
+    scores = all_scores(task, predicted, bootstrap.draws(task))
+    mae, r2 = (bootstrap.estimate(scores[name], task, name) for name in ("mae", "r2"))
+    errors = np.abs(predicted.values - task.y)
+    return RegressionResult(
+        mae=mae.value,
+        mae_interval=(mae.low, mae.high),
+        r2=r2.value,
+        r2_interval=(r2.low, r2.high),
+        n_subjects=task.first_rows.size,
+        confidence=bootstrap.confidence,
+        predictions=predicted.values,
+        folds=folds,
+        fold_mae=np.array([errors[folds == fold].mean() for fold in np.unique(folds)]),
+        estimators=None,
+        p_value=p_value,
+        by_subject=None,
+    )

@@ -12,7 +12,9 @@ from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.evaluation._labels import as_labels, check_same_rows
 
-_METRICS = ("sensitivity", "specificity", "precision", "f1")
+CLASS_METRICS = ("sensitivity", "specificity", "precision", "f1")
+
+_DRAWS_AT_ONCE = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +68,7 @@ class ClassificationScores:
         )
 
     def __str__(self) -> str:
-        columns = [*_METRICS, "f1_low", "f1_high", "n_rows", "n_subjects"]
+        columns = [*CLASS_METRICS, "f1_low", "f1_high", "n_rows", "n_subjects"]
         table = self.per_class[columns].rename_axis(None)
         confusion = self.confusion_matrix.rename_axis(index=None, columns=None)
         return "\n".join(
@@ -81,12 +83,7 @@ class ClassificationScores:
         )
 
     def _headlines(self) -> list[str]:
-        low, high = self.macro_f1_interval
-        interval = (
-            f" ({100 * self.confidence:g} % interval over {self.n_subjects} subjects: "
-            f"{low:.3f} to {high:.3f})"
-        )
-        return [f"Macro F1 {self.macro_f1:.3f}{'' if np.isnan(low) else interval}"]
+        return [score_line("Macro F1", self.macro_f1, self.macro_f1_interval, self)]
 
 
 def score_predictions(
@@ -140,10 +137,11 @@ def score_predictions(
     present = confusion.sum(axis=1) > 0
 
     scores = class_scores(confusion)
-    drawn = class_scores(_draw_subjects(counts, n_bootstrap, random_state))
-    table = {metric: scores[metric] for metric in _METRICS}
-    for metric in _METRICS:
-        ends = [_interval(draws, confidence) for draws in drawn[metric].T]
+    draws = draw_subjects(len(counts), n_bootstrap, random_state)
+    drawn = class_scores(np.tensordot(draws, counts, axes=1))
+    table = {metric: scores[metric] for metric in CLASS_METRICS}
+    for metric in CLASS_METRICS:
+        ends = [percentile_interval(values, confidence) for values in drawn[metric].T]
         table[f"{metric}_low"], table[f"{metric}_high"] = np.transpose(ends)
     index = pd.Index(classes, name="true")
     return ClassificationScores(
@@ -152,7 +150,9 @@ def score_predictions(
             n_rows=confusion.sum(axis=1), n_subjects=counts.any(axis=2).sum(axis=0)
         ),
         macro_f1=float(scores["f1"][present].mean()),
-        macro_f1_interval=_interval(drawn["f1"][:, present].mean(axis=1), confidence),
+        macro_f1_interval=percentile_interval(
+            drawn["f1"][:, present].mean(axis=1), confidence
+        ),
         accuracy=float(np.trace(confusion) / truth.size),
         confusion_matrix=pd.DataFrame(confusion, index, index.rename("predicted")),
         n_subjects=len(names),
@@ -195,18 +195,49 @@ def class_scores(confusion: NDArray[Any]) -> dict[str, FloatArray]:
         }
 
 
-def _draw_subjects(counts: IntArray, n_draws: int, random_state: Any) -> NDArray[Any]:
-    """Return the confusion matrix of each bootstrap sample of the subjects."""
-    rng, n = check_random_state(random_state), len(counts)
-    drawn = np.empty((n_draws if n > 1 else 0, *counts.shape[1:]), np.int64)
-    for confusion in drawn:
-        confusion[:] = counts[rng.randint(n, size=n)].sum(axis=0)
-    return drawn
+def draw_subjects(n: int, n_draws: int, random_state: Any) -> NDArray[Any]:
+    """Return how often each bootstrap sample, down, holds each of n subjects."""
+    rng = check_random_state(random_state)
+    draws = np.empty((n_draws if n > 1 else 0, n), np.int32)
+    for first in range(0, len(draws), _DRAWS_AT_ONCE):
+        block = draws[first : first + _DRAWS_AT_ONCE]
+        cells = (
+            rng.randint(n, size=block.shape) + n * np.arange(len(block))[:, np.newaxis]
+        )
+        block.flat = np.bincount(cells.ravel(), minlength=block.size)
+    return draws
 
 
-def _interval(draws: FloatArray, confidence: float) -> tuple[float, float]:
+def percentile_interval(draws: FloatArray, confidence: float) -> tuple[float, float]:
+    """Return the central range of the draws in which a score is defined."""
     defined = draws[~np.isnan(draws)]
     if not defined.size:
         return np.nan, np.nan
     low, high = np.quantile(defined, [(1 - confidence) / 2, (1 + confidence) / 2])
     return float(low), float(high)
+
+
+def score_line(
+    title: str, value: float, ends: tuple[float, float], result: Any, style: str = ".3f"
+) -> str:
+    """Write a score of a result, with its interval if it has one."""
+    interval = (
+        f" ({100 * result.confidence:g} % interval over {result.n_subjects} subjects: "
+        f"{ends[0]:{style}} to {ends[1]:{style}})"
+    )
+    return f"{title:<8} {value:{style}}{'' if np.isnan(ends[0]) else interval}"
+
+
+def fold_line(scores: FloatArray, style: str = ".3f") -> str:
+    """Write the spread of a score over the folds."""
+    return (
+        f"By fold  {scores.mean():{style}} ± {scores.std(ddof=1):{style}} (mean ± SD of "
+        f"{scores.size} folds, from {scores.min():{style}} to {scores.max():{style}})"
+    )
+
+
+def p_value_lines(p_value: float | None) -> list[str]:
+    """Write the outcome of the permutation test, if there was one."""
+    if p_value is None:
+        return []
+    return [f"p        {p_value:.3g} (against targets shuffled by subject)"]

@@ -11,19 +11,26 @@ from sklearn.model_selection import StratifiedGroupKFold, check_cv
 from sklearn.utils import check_random_state
 
 from hrvlearn._params import check_number
-from hrvlearn._typing import IntArray
+from hrvlearn._typing import FloatArray, IntArray
 
 Split: TypeAlias = tuple[IntArray, IntArray]
 
 
 def split_subjects(
-    cv: Any, y: NDArray[Any], groups: NDArray[Any], random_state: Any
+    cv: Any,
+    y: NDArray[Any],
+    groups: NDArray[Any],
+    random_state: Any,
+    is_regression: bool = False,
 ) -> list[Split]:
     """Return the training and test rows of each fold, or say why there are none."""
-    _check_classes(y, groups)
+    if not is_regression:
+        _check_classes(y, groups)
+    elif (y == y[0]).all():
+        raise ValueError(f"y is {y[0]:g} in every row, so there is nothing to predict.")
     rows = np.arange(y.size)
     if isinstance(cv, Integral | float | None):
-        splits = _stratified_splits(cv, y, groups, random_state)
+        splits = deal_subjects(cv, y, groups, random_state, is_regression)
     else:
         with warnings.catch_warnings():
             # Whether that matters is checked below.
@@ -31,7 +38,9 @@ def split_subjects(
             splits = list(check_cv(cv).split(rows[:, np.newaxis], y, groups))
     splits = [(rows[train], rows[test]) for train, test in splits if rows[test].size]
     for fold, (train, test) in enumerate(splits):
-        _check_fold(fold, train, test, y, groups)
+        _check_apart(fold, train, test, groups)
+        if not is_regression:
+            _warn_of_unlearned(fold, train, test, y)
     tested = np.concatenate([rows[:0], *(test for _, test in splits)])
     if not np.array_equal(np.sort(tested), rows):
         raise ValueError(
@@ -41,9 +50,14 @@ def split_subjects(
     return splits
 
 
-def _stratified_splits(
-    n_folds: Any, y: NDArray[Any], groups: NDArray[Any], random_state: Any
+def deal_subjects(
+    n_folds: Any,
+    y: NDArray[Any],
+    groups: NDArray[Any],
+    random_state: Any,
+    is_regression: bool,
 ) -> list[Split]:
+    """Deal whole subjects into folds with like shares of the classes, or like numbers."""
     check_number("cv, the number of folds,", n_folds, at_least=2, integer=True)
     subjects, names = pd.factorize(groups, sort=True)
     if names.size < n_folds:
@@ -51,6 +65,12 @@ def _stratified_splits(
             f"{n_folds} folds need at least {n_folds} subjects, but there are "
             f"{names.size}. Use fewer folds or add subjects."
         )
+    if is_regression:
+        folds = _folds_by_rank(n_folds, y, subjects, check_random_state(random_state))
+        return [
+            (np.flatnonzero(folds != n), np.flatnonzero(folds == n))
+            for n in range(n_folds)
+        ]
     if pd.Series(y).value_counts().max() < n_folds:
         raise ValueError(
             f"{n_folds} folds need a class with at least {n_folds} rows. Use fewer folds."
@@ -61,6 +81,18 @@ def _stratified_splits(
         # A class may be absent from a test fold: the scores are pooled.
         warnings.filterwarnings("ignore", "The least populated class")
         return list(StratifiedGroupKFold(n_folds).split(y, y, shuffled))
+
+
+def _folds_by_rank(
+    n_folds: int, y: FloatArray, subjects: IntArray, rng: np.random.RandomState
+) -> IntArray:
+    """Give each fold one of the lowest subjects, one of the next lowest, and so on."""
+    means = np.bincount(subjects, y) / np.bincount(subjects)
+    order = np.lexsort((rng.permutation(means.size), means))
+    rounds = [rng.permutation(n_folds) for _ in range(0, means.size, n_folds)]
+    folds = np.empty(means.size, np.intp)
+    folds[order] = np.concatenate(rounds)[: means.size]
+    return folds[subjects]
 
 
 def _check_classes(y: NDArray[Any], groups: NDArray[Any]) -> None:
@@ -78,8 +110,8 @@ def _check_classes(y: NDArray[Any], groups: NDArray[Any]) -> None:
         )
 
 
-def _check_fold(
-    fold: int, train: IntArray, test: IntArray, y: NDArray[Any], groups: NDArray[Any]
+def _check_apart(
+    fold: int, train: IntArray, test: IntArray, groups: NDArray[Any]
 ) -> None:
     shared = set(groups[train]) & set(groups[test])
     if shared:
@@ -88,10 +120,15 @@ def _check_fold(
             "and its test rows, which inflates every score. Use a number of folds, or a "
             "splitter that keeps groups whole, such as GroupKFold."
         )
+
+
+def _warn_of_unlearned(
+    fold: int, train: IntArray, test: IntArray, y: NDArray[Any]
+) -> None:
     unlearned = set(y[test]) - set(y[train])
     if unlearned:
         warnings.warn(
             f"Fold {fold} tests every row of class '{min(unlearned)}', so its model "
             "cannot predict that class. Use other folds or add subjects.",
-            stacklevel=4,
+            stacklevel=6,
         )
