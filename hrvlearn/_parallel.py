@@ -1,6 +1,8 @@
 """Row-by-row work, spread over workers with joblib."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from statistics import fmean
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -15,6 +17,8 @@ from hrvlearn.records._parcel import Parcel, size_in_bytes
 Row = TypeVar("Row")
 Result = TypeVar("Result")
 Workers: TypeAlias = Literal["processes", "threads", "only threads"]
+# Takes the results of the chunks as they come, and their number; hands them on.
+ProgressBar: TypeAlias = Callable[[Iterable[Any], int], Iterable[Any]]
 
 # The user's `parallel_config` may overrule all but a requirement.
 _HINTS: dict[Workers, dict[str, str]] = {
@@ -28,6 +32,19 @@ _HINTS: dict[Workers, dict[str, str]] = {
 _LARGEST_CHUNK, _SMALLEST_CHUNK = 1 / 3, 1 / 24
 _BYTES_A_CHUNK = 6 * 2**20  # for processes; each of its copies then fits freed memory
 _ROWS_SAMPLED = 100
+_STEPS_OF_A_BAR = 25
+
+_bar: ContextVar[ProgressBar | None] = ContextVar("bar", default=None)
+
+
+@contextmanager
+def showing_progress(bar: ProgressBar | None) -> Iterator[None]:
+    """Let a bar count the chunks of whatever steps run within this block."""
+    token = _bar.set(bar)
+    try:
+        yield
+    finally:
+        _bar.reset(token)
 
 
 def map_rows(
@@ -47,21 +64,26 @@ def map_chunks(
     n_jobs: int | None,
     workers: Workers = "processes",
 ) -> list[Result]:
-    """Apply `function` to consecutive chunks of rows; one worker gets a single chunk."""
-    n_workers = min(effective_n_jobs(n_jobs), len(rows))
-    if n_workers <= 1:
+    """Apply `function` to consecutive chunks of rows, and return a result for each."""
+    # Asked for threads, joblib would forget a number that `parallel_config` has set.
+    n_jobs = effective_n_jobs(n_jobs)
+    n_workers, bar = min(n_jobs, len(rows)), _bar.get()
+    if len(rows) <= 1 or (n_workers == 1 and bar is None):
         return [_work_on(function, Parcel(rows))]
-    most_rows = len(rows)
+    most_rows = len(rows) if bar is None else len(rows) // _STEPS_OF_A_BAR
     if workers == "processes":
-        most_rows = int(_BYTES_A_CHUNK / max(sampled_mean(size_in_bytes, rows), 1))
+        row_bytes = max(sampled_mean(size_in_bytes, rows), 1)
+        most_rows = min(most_rows, int(_BYTES_A_CHUNK / row_bytes))
+    chunks = list(_shrinking_chunks(len(rows), n_workers, most_rows))
+    options = _HINTS[workers] | ({} if bar is None else {"return_as": "generator"})
     # Memory-mapping would hand records arrays that live in a temporary folder.
-    pool = Parallel(n_jobs, batch_size=1, max_nbytes=None, **_HINTS[workers])
+    pool = Parallel(n_jobs, batch_size=1, max_nbytes=None, **options)
     reuse_freed_memory()
-    with one_blas_thread():
-        return pool(
-            delayed(_work_on)(function, Parcel(rows[chunk]))
-            for chunk in _shrinking_chunks(len(rows), n_workers, most_rows)
+    with one_blas_thread(), showing_progress(None):  # no bars for the work within
+        results = pool(
+            delayed(_work_on)(function, Parcel(rows[chunk])) for chunk in chunks
         )
+        return results if bar is None else list(bar(results, len(chunks)))
 
 
 def map_blocks(

@@ -1,7 +1,6 @@
 """The start of a model, which learns nothing and so runs once for all folds."""
 
 from collections.abc import Callable
-from functools import partial
 from pickle import PicklingError
 from typing import Any, NamedTuple, Self
 
@@ -9,7 +8,6 @@ import joblib
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
-from sklearn.utils import gen_batches
 
 from hrvlearn._typing import FloatArray, ObjectArray, Rows
 from hrvlearn.evaluation._folds.jobs import Jobs
@@ -23,7 +21,6 @@ from hrvlearn.evaluation._pipelines import (
 from hrvlearn.features._rhythm import RhythmFeatures
 from hrvlearn.models._rhythm import RhythmClassifier
 
-_ROWS_PER_CHUNK = 500
 # These parameters of our classifiers have no part in measuring.
 _LEARNING_PARTS = ("estimator", "sampler", "selector", "class_weight")
 
@@ -58,34 +55,23 @@ class Measurer:
             model = type(model)([(name, DropUndefined()), *rest])
         rows, names = self.X, column_names(self.X)
         keys = [_fingerprint(steps[: n + 1]) for n in range(len(steps) + 1)]
-        for n, step in enumerate(self.jobs.counted("Features", steps, len(steps))):
-            rows, names = self._once(keys[n], partial(_transform, step, rows, names))
+        for n, step in enumerate(steps):
+            rows, names = self._once(keys[n], _transform, step, rows, names)
         splits = [] if task is None else list(task.splits)
         classifier = None if whole else table_shortcut(model, rows, splits)
         if classifier is not None:
             key = keys[-1] and _fingerprint([keys[-1], _measuring_part(classifier)])
-            rows, names = self._once(key, partial(self._tabulate, classifier, rows))
+            rows, names = self._once(key, _tabulate, classifier, rows)
             model = classifier._table_model()
         return Measured(rows, names, model, front)
 
-    def _once(self, key: str | None, run: Callable[[], Any]) -> Any:
+    def _once(
+        self, key: str | None, run: Callable[..., Any], step: Any, *of: Any
+    ) -> Any:
         if key is None or key not in self._outputs:
-            with joblib.parallel_config(
-                n_jobs=joblib.effective_n_jobs(self.jobs.n_jobs)
-            ):
-                self._outputs[key] = run()
+            with self.jobs.for_steps(type(step).__name__):
+                self._outputs[key] = run(step, *of)
         return self._outputs[key]
-
-    def _tabulate(self, classifier: Any, X: Rows) -> tuple[FloatArray, list[str]]:
-        records = classifier._check_rows(X)
-        chunks = list(gen_batches(len(records), _ROWS_PER_CHUNK))
-        counted = self.jobs.counted("Features", chunks, len(chunks))
-        table = np.vstack(
-            [classifier._measure_rows(records[chunk]) for chunk in counted]
-        )
-        if isinstance(classifier, RhythmClassifier):
-            classifier = RhythmFeatures(morphology=classifier.morphology)
-        return table, list(classifier._column_names())
 
 
 class DropUndefined(BaseEstimator):
@@ -134,6 +120,13 @@ def names_after(step: Any, names: list[str] | None) -> list[str] | None:
 def _transform(step: Any, X: Rows, names: list[str] | None) -> tuple[Any, Any]:
     output = Pipeline([("step", step)]).fit_transform(X)
     return output, names_after(step, names) or column_names(output)
+
+
+def _tabulate(classifier: Any, X: Rows) -> tuple[FloatArray, list[str]]:
+    table = classifier._measure_rows(X)
+    if isinstance(classifier, RhythmClassifier):
+        classifier = RhythmFeatures(morphology=classifier.morphology)
+    return table, list(classifier._column_names())
 
 
 def _measuring_part(classifier: Any) -> Any:
