@@ -162,10 +162,8 @@ def compare_models(
     >>> comparison.scores["p_value"].to_dict()
     {'bayes': 0.05, 'guess': 1.0}
     """
-    bootstrap, jobs = (
-        Bootstrap(n_bootstrap, confidence, random_state),
-        Jobs(n_jobs, progress),
-    )
+    bootstrap = Bootstrap(n_bootstrap, confidence, random_state)
+    jobs = Jobs(n_jobs, progress)
     check_permutations(n_permutations)
     named = _check_estimators(estimators)
     task = make_task(next(iter(named.values())), X, y, groups, cv, random_state)

@@ -149,7 +149,8 @@ def cross_validate_subjects(
         Test rows are never resampled.
     n_bootstrap : int, default=1000
         Number of draws of the subjects for the intervals. These are those of
-        `score_predictions`, widened for small studies: with n subjects, by √(1 + 20 / n).
+        `score_predictions`, widened for small studies: with n subjects of equally many
+        rows, by √(1 + 20 / n).
     confidence : float, default=0.95
         Coverage of the intervals.
     return_estimators : bool, default=False
@@ -191,10 +192,8 @@ def cross_validate_subjects(
     >>> cross_validate_subjects(model, X, y, subjects)
     CrossValidationResult(macro_f1=1.000, n_subjects=10)
     """
-    bootstrap, jobs = (
-        Bootstrap(n_bootstrap, confidence, random_state),
-        Jobs(n_jobs, progress),
-    )
+    bootstrap = Bootstrap(n_bootstrap, confidence, random_state)
+    jobs = Jobs(n_jobs, progress)
     check_flag("return_estimators", return_estimators)
     check_permutations(n_permutations)
     task = make_task(estimator, X, y, groups, cv, random_state)

@@ -14,7 +14,12 @@ def as_labels(name: str, values: ArrayLike, size: int | None = None) -> NDArray[
     if labels.ndim != 1 or not labels.size or size not in (None, labels.size):
         wanted = "" if size is None else f", {size} in all"
         got = "None" if values is None else f"shape {labels.shape}"
-        raise ValueError(f"{name} needs one entry for each row{wanted}; got {got}.")
+        mend = ""
+        if labels.ndim == 1 and size and 0 < labels.size < size:
+            mend = " If recordings were cut into windows, repeat it for each window."
+        raise ValueError(
+            f"{name} needs one entry for each row{wanted}; got {got}.{mend}"
+        )
     # Among strings, NumPy would turn NaN into the label "nan".
     missing = pd.isna(np.asarray(values, dtype=object))
     if missing.any():

@@ -204,7 +204,7 @@ def draw_subjects(n: int, n_draws: int, random_state: Any) -> NDArray[Any]:
         cells = (
             rng.randint(n, size=block.shape) + n * np.arange(len(block))[:, np.newaxis]
         )
-        block.flat = np.bincount(cells.ravel(), minlength=block.size)
+        block[:] = np.bincount(cells.ravel(), minlength=block.size).reshape(block.shape)
     return draws
 
 

@@ -138,10 +138,8 @@ def evaluate_selection(
     >>> result.macro_f1, result.frequencies.to_dict()
     (1.0, {'rmssd': 1.0, 'mean_rr': 0.0, 'porta_index': 0.0})
     """
-    bootstrap, jobs = (
-        Bootstrap(n_bootstrap, confidence, random_state),
-        Jobs(n_jobs, progress),
-    )
+    bootstrap = Bootstrap(n_bootstrap, confidence, random_state)
+    jobs = Jobs(n_jobs, progress)
     sizes = _check_sizes(n_features)
     check_permutations(n_permutations)
     check_number("tolerance", tolerance, at_least=0)

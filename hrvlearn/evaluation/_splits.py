@@ -15,6 +15,8 @@ from hrvlearn._typing import FloatArray, IntArray
 
 Split: TypeAlias = tuple[IntArray, IntArray]
 
+_MOST_CLASSES = 5  # more different numbers than this may be meant as a quantity
+
 
 def split_subjects(
     cv: Any,
@@ -103,10 +105,13 @@ def _check_classes(y: NDArray[Any], groups: NDArray[Any]) -> None:
         )
     if n_subjects.min() < 2:
         rare = n_subjects.idxmin()
+        is_quantity = y.dtype.kind in "iuf" and n_subjects.size > _MOST_CLASSES
         raise ValueError(
             f"Only subject '{groups[y == rare][0]}' has class '{rare}', so it cannot be "
             "both learned and tested on different people. Add subjects with this class, "
             "merge it with another, or drop its rows."
+            + " If y is a quantity, such as age, use a regressor."
+            * is_quantity
         )
 
 
