@@ -9,6 +9,7 @@ from hrvlearn.analysis._settings import Settings
 from hrvlearn.cli._options import (
     jobs_option,
     json_option,
+    kind_option,
     measuring_options,
     output_option,
     reading_options,
@@ -17,7 +18,10 @@ from hrvlearn.cli._options import (
 
 _DATASETS = ["simulated", "rhythm", "mitdb-ecg", "challenge-2017", "simulated-vs-real"]
 _CLASSIFIERS = ["default", "logistic", "forest", "boosting", "svm", "knn", "wessel"]
-_NEED_MANIFEST = ("window", "species", "fs", "unit", "column", "channel")
+_NEED_MANIFEST = (
+    *("encoding", "window", "species"),
+    *("fs", "unit", "column", "channel", "kind"),
+)
 _NEED_FEATURES = ("filter", "action", "detrend", "spectrum", "lf_band", "hf_band")
 
 _EXAMPLES = """\b
@@ -48,6 +52,11 @@ Examples:
     "--manifest",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="A CSV file of your own recordings, with the columns path, label and subject.",
+)
+@click.option(
+    "--encoding",
+    metavar="NAME",
+    help="The manifest's code page, such as cp1251, gbk, cp932 or cp949.",
 )
 @window_option
 @click.option(
@@ -96,11 +105,13 @@ Examples:
 @jobs_option
 @measuring_options
 @reading_options
+@kind_option
 @click.pass_context
 def evaluate(
     context: click.Context,
     dataset: str | None,
     manifest: Path | None,
+    encoding: str | None,
     classifier: str,
     sampler: str,
     selector: str,
@@ -132,25 +143,27 @@ def evaluate(
     if dataset in ("rhythm", "simulated-vs-real"):
         _refuse(context, ("detector",), "a data set of ECG")
     if predictions and manifest:
-        _protect_inputs(predictions, manifest)
+        _protect_inputs(predictions, manifest, encoding)
 
     from hrvlearn.analysis._study.evaluation import run_evaluation
     from hrvlearn.analysis._study.models import ModelChoice
 
     choice = ModelChoice(classifier, sampler, selector, keep, seed, jobs)
     name = "manifest" if manifest else dataset or "simulated"
-    evaluation = run_evaluation(name, manifest, Settings(**options), choice, folds)
+    evaluation = run_evaluation(
+        name, manifest, Settings(**options), choice, folds, encoding
+    )
     click.echo(evaluation.as_json() if as_json else evaluation.as_text())
     if predictions:
         evaluation.write_predictions(predictions)
 
 
-def _protect_inputs(predictions: Path, manifest: Path) -> None:
-    from hrvlearn.datasets._manifest import read_entries
+def _protect_inputs(predictions: Path, manifest: Path, encoding: str | None) -> None:
+    from hrvlearn.datasets._manifest_entries import read_entries
 
     if predictions.resolve() == manifest.resolve():
         raise click.UsageError("--predictions would overwrite the manifest.")
-    if predictions.resolve() in read_entries(manifest):
+    if predictions.resolve() in read_entries(manifest, encoding):
         raise click.UsageError("--predictions would overwrite one of the recordings.")
 
 

@@ -1,15 +1,11 @@
 """A user's own labelled recordings, listed in a CSV file."""
 
-import csv
-import re
-import unicodedata
 import warnings
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from sklearn.utils import Bunch
@@ -17,22 +13,12 @@ from sklearn.utils import Bunch
 from hrvlearn._messages import collect_warnings, explain, progress_bar
 from hrvlearn._params import check_component, check_flag, check_n_jobs, check_number
 from hrvlearn._workers import WORKER_DIED, run_locally
+from hrvlearn.datasets._manifest_entries import read_entries
 from hrvlearn.exceptions import ReadWarning
 from hrvlearn.io._read import read_source
 from hrvlearn.io._recordings import Row, cut_rows
-from hrvlearn.io._text import HEAD_BYTES, Text
 from hrvlearn.records._rows import to_object_array
 from hrvlearn.records._species import HUMAN, check_species
-
-_COLUMNS = ("path", "label", "subject")
-_LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
-
-
-class _Entry(NamedTuple):
-    line: int
-    name: str
-    label: str
-    subject: str
 
 
 def load_manifest(
@@ -46,6 +32,7 @@ def load_manifest(
     channel: int | str | None = None,
     kind: str | None = None,
     species: str = HUMAN,
+    encoding: str | None = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Bunch:
@@ -66,6 +53,9 @@ def load_manifest(
         file's first ECG lead is flat or unreadable, its best is taken, with a warning.
     species : {"human", "dog", "rabbit", "rat", "mouse"}, default="human"
         Whose hearts they are.
+    encoding : str, default=None
+        Code page of the manifest, such as "cp1251", "gbk", "cp932" (Shift-JIS) or
+        "cp949". Unicode and Western European text need none.
     n_jobs : int, default=None
         Number of processes that read; None means 1 and -1 all cores.
     progress : bool, default=False
@@ -82,7 +72,8 @@ def load_manifest(
     ------
     ValueError
         With its line, for a file that is listed twice or cannot be read, and for two
-        spellings of one subject or label, such as "s01" and "S1".
+        spellings of one subject or label, such as "s01" and "S1". Also for text whose
+        code page cannot be told.
 
     Examples
     --------
@@ -102,7 +93,7 @@ def load_manifest(
     check_n_jobs(n_jobs)
     check_flag("progress", progress)
     manifest = Path(path).expanduser()
-    entries = read_entries(manifest)
+    entries = read_entries(manifest, encoding)
     reader = partial(
         read_source,
         fs=fs,
@@ -150,93 +141,3 @@ def _load(
             return cut_rows(reader(path), window, None, detector), heard
     except Exception as error:
         return explain(error), []
-
-
-def read_entries(manifest: Path) -> dict[Path, _Entry]:
-    """Return what the manifest says of each file, by its absolute path."""
-    entries: dict[Path, _Entry] = {}
-    for line, cells in _read_cells(manifest):
-        if empty := [name for name in _COLUMNS if not cells.get(name)]:
-            raise ValueError(
-                f"Line {line} of {manifest} has no {empty[0]}. Fill it in."
-            )
-        path = _locate(manifest.parent, cells["path"])
-        if path in entries:
-            raise ValueError(
-                f"Lines {entries[path].line} and {line} of {manifest} name the same "
-                "file, which could then be both trained and tested on. Remove one."
-            )
-        entries[path] = _Entry(line, *(cells[name] for name in _COLUMNS))
-    if not entries:
-        raise ValueError(f"{manifest} lists no recordings.")
-    for column in ("label", "subject"):
-        _check_spelling(
-            manifest, column, {getattr(e, column) for e in entries.values()}
-        )
-    return entries
-
-
-def _locate(folder: Path, name: str) -> Path:
-    path = folder / Path(name).expanduser()
-    from_windows = folder / name.replace("\\", "/")
-    return (from_windows if from_windows.exists() else path).resolve()
-
-
-def _read_cells(manifest: Path) -> list[tuple[int, dict[str, str]]]:
-    """Return the number and the named cells of each filled line below the header."""
-    with manifest.open("rb") as file:
-        text = Text.from_file(manifest, file.read(HEAD_BYTES))
-    lines = [f"{line}\n" for line in text.whole().split("\n")] if text else []
-    n_above, separator, names = _find_header(manifest, lines)
-    # Unless strict, a quote that is never closed would swallow the lines below it.
-    table = csv.reader(
-        lines[n_above:], delimiter=separator, skipinitialspace=True, strict=True
-    )
-    rows, line = [], n_above + 1
-    try:
-        for row in table:
-            cells = [cell.strip() for cell in row]
-            if any(cells[len(names) :]):
-                raise ValueError(
-                    f"Line {line} of {manifest} has more cells than the header. Put "
-                    f"quotes around text that holds {separator!r}."
-                )
-            if any(cells):
-                rows.append((line, dict(zip(names, cells, strict=False))))
-            line = n_above + table.line_num + 1
-    except csv.Error as error:
-        raise ValueError(
-            f"Line {line} of {manifest} has a quote that does not end with its cell. "
-            "Close it or remove it."
-        ) from error
-    return rows
-
-
-def _find_header(manifest: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """Return the number of the line that names the columns, its separator and names."""
-    for (number, line), separator in product(enumerate(lines, 1), ",;\t"):
-        if "subject" not in line.lower():
-            continue
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        names = [cell.strip().lower() for cell in cells]
-        if set(_COLUMNS) <= set(names):
-            if twice := [name for name in _COLUMNS if names.count(name) > 1]:
-                raise ValueError(f"{manifest} has two {twice[0]} columns. Rename one.")
-            return number, separator, names
-    raise ValueError(
-        f"{manifest} must be a CSV file whose header names the columns path, label and "
-        "subject. The subject keeps one person's recordings in one fold."
-    )
-
-
-def _check_spelling(manifest: Path, column: str, values: set[str]) -> None:
-    """Refuse "s01" beside "S01" or "s1", which would count one person or class as two."""
-    seen: dict[str, str] = {}
-    for value in sorted(values):
-        plain = " ".join(unicodedata.normalize("NFKC", value).casefold().split())
-        if (other := seen.setdefault(_LEADING_ZEROS.sub("", plain), value)) != value:
-            raise ValueError(
-                f"The {column}s {other!r} and {value!r} in {manifest} differ only in "
-                "case, spaces, leading zeros or the coding of letters. Spell them "
-                "alike, or name them apart."
-            )

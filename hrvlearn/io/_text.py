@@ -31,7 +31,7 @@ class Text:
     @classmethod
     def from_file(cls, path: Path, head: bytes) -> Self | None:
         """Wrap a file that starts with `head`, or return None if it is not text."""
-        encoding = _guess_encoding(head)
+        encoding = guess_encoding(head)
         # A logger that lost power leaves zeros after its last line.
         start = head.decode(encoding, "replace").rstrip("\0")[:8192]
         if not start or len(_CONTROL.findall(start)) > len(start) / 100:
@@ -61,7 +61,8 @@ class Text:
             return stream.read()
 
 
-def _guess_encoding(head: bytes) -> str:
+def guess_encoding(head: bytes) -> str:
+    """Return the form of Unicode that a text starts in, or else "cp1252"."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding

@@ -194,3 +194,16 @@ def test_real_ecg_runs_from_the_cache(run, real_data):
     assert "mitdb (5 records)" in result["description"]
     assert result["n_subjects"] == 4  # 201 and 202 are one person
     assert np.trace(result["confusion_matrix"]) > result["n_rows"] / 2
+
+
+def test_the_encoding_and_the_kind_reach_the_manifest(run, manifest):
+    names = dict(
+        zip(sorted({row[1] for row in manifest}), ["покой", "стресс"], strict=True)
+    )
+    rows = "".join(f"{path},{names[label]},{who}\n" for path, label, who in manifest)
+    Path("study/labels.csv").write_bytes((HEADER + rows).encode("cp1251"))
+    line = "evaluate --manifest study/labels.csv --features rmssd --folds 2 --json"
+    assert "--encoding" in run(line, status=1).stderr
+    line += " --encoding cp1251 --predictions out.csv"
+    assert json.loads(run(line).stdout)["classes"] == ["покой", "стресс"]
+    assert "sampling rate" in run(f"{line} --kind ecg", status=1).stderr

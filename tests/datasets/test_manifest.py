@@ -47,3 +47,70 @@ def test_a_file_that_cannot_be_read_is_named_by_its_line(manifest):
     manifest.with_name("b.txt").unlink()
     with pytest.raises(ValueError, match=r"line 3 \(b.txt\)"):
         load_manifest(manifest)
+
+
+def write_labels(manifest, labels, encoding, first="a.csv", note=""):
+    rows = zip((first, "b.txt"), labels, ("s1", "s2"), (note, ""), strict=True)
+    text = "\r\n".join(["path,label,subject,note", *map(",".join, rows)])
+    manifest.write_bytes(text.encode(encoding))
+
+
+FOREIGN = [
+    ("cp1251", ["покой", "стресс"]),
+    ("cp1251", ["А", "Б"]),
+    ("gbk", ["休息", "压力"]),
+    ("gbk", ["A组", "B组"]),
+    ("gbk", ["T前", "T后"]),
+    ("shift_jis", ["安静", "ストレス"]),
+    ("shift_jis", ["前", "表"]),
+    ("cp949", ["휴식", "스트레스"]),
+    ("cp1250", ["spoczynek", "wysiłek"]),
+]
+
+
+@pytest.mark.parametrize(("encoding", "labels"), FOREIGN)
+def test_a_code_page_that_cannot_be_told_is_asked_for(manifest, encoding, labels):
+    write_labels(manifest, labels, encoding)
+    with pytest.raises(
+        ValueError, match=r"not in UTF-8.*label in line.*encoding="
+    ) as e:
+        load_manifest(manifest)
+    assert any(repr(label) in str(e.value) for label in labels)
+    assert load_manifest(manifest, encoding=encoding).target.tolist() == labels
+
+
+@pytest.mark.parametrize(("encoding", "labels"), [FOREIGN[i] for i in (0, 2, 5, 7)])
+def test_the_names_of_its_files_tell_the_code_page(manifest, encoding, labels):
+    manifest.with_name("a.csv").rename(manifest.with_name(f"{labels[0]}.csv"))
+    write_labels(manifest, labels, encoding, first=f"{labels[0]}.csv")
+    assert load_manifest(manifest).target.tolist() == labels
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["Müdigkeit", "Größe"],
+        ["été", "retour à la normale"],
+        ["RECUPERAÇÃO", "ação"],
+        ["37 °C – 5 µg", "l’après-midi"],
+    ],
+)
+def test_unicode_and_western_text_need_no_encoding(manifest, encoding, labels):
+    write_labels(manifest, labels, encoding)
+    assert load_manifest(manifest).target.tolist() == labels
+
+
+def test_columns_that_are_ignored_may_be_in_any_code_page(manifest):
+    write_labels(manifest, ["rest", "task"], "gbk", note="休息")
+    assert load_manifest(manifest).target.tolist() == ["rest", "task"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "cause"),
+    [("utf-8", "Line 2 .* not text in utf-8"), ("russian", "encoding must be")],
+)
+def test_a_wrong_encoding_is_named(manifest, encoding, cause):
+    write_labels(manifest, ["покой", "стресс"], "cp1251")
+    with pytest.raises(ValueError, match=cause):
+        load_manifest(manifest, encoding=encoding)

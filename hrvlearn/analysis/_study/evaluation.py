@@ -113,6 +113,7 @@ def run_evaluation(
     settings: Settings,
     choice: ModelChoice,
     folds: int,
+    encoding: str | None = None,
 ) -> Evaluation:
     """Load the rows, and cross-validate the chosen model on them."""
     choice.build(dataset, False, settings)  # a bad option fails before a long download
@@ -125,7 +126,9 @@ def run_evaluation(
             unit=settings.unit,
             column=settings.column,
             channel=settings.channel,
+            kind=settings.kind,
             species=settings.species,
+            encoding=encoding,
             n_jobs=choice.jobs,
             progress=sys.stderr.isatty(),
         )
