@@ -12,7 +12,7 @@ from hrvlearn._typing import BoolArray, FloatArray
 from hrvlearn.ecg._delineation.marks import mark_waves
 from hrvlearn.ecg._delineation.network import shipped_networks
 from hrvlearn.ecg._delineation.trace import Trace, make_trace
-from hrvlearn.ecg._detector import RPeakDetector
+from hrvlearn.ecg._detector import RPeakDetector, detector_or_default
 from hrvlearn.ecg._waves import MARKS, Waves
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import RRSeries
@@ -48,19 +48,6 @@ def delineate(
         beats.beat_times, valid=_seen_whole(ecg, beats), name=ecg.name, **marks
     )
     return Delineation(waves, trace, found["p_probability"], found["qrs_probability"])
-
-
-def detector_or_default(detector: object) -> RPeakDetector:
-    """Return the detector that a step's `detector` parameter stands for, checked."""
-    if detector is None:
-        return RPeakDetector()
-    if not isinstance(detector, RPeakDetector):
-        raise ValueError(
-            "detector must be an RPeakDetector, such as RPeakDetector(method="
-            f"'wavelet'), or None; got {detector!r}."
-        )
-    detector._check_params()
-    return detector
 
 
 def _seen_whole(ecg: ECG, beats: RRSeries) -> BoolArray:

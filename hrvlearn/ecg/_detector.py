@@ -125,3 +125,16 @@ class RPeakDetector(SignalStep):
             return beats._with(valid=np.zeros(beats.n_intervals, dtype=bool))
         warn_of_rate_mismatch([beats])
         return beats
+
+
+def detector_or_default(detector: object) -> RPeakDetector:
+    """Return the detector that a step's `detector` parameter stands for, checked."""
+    if detector is None:
+        return RPeakDetector()
+    if not isinstance(detector, RPeakDetector):
+        raise ValueError(
+            "detector must be an RPeakDetector, such as RPeakDetector(method="
+            f"'wavelet'), or None; got {detector!r}."
+        )
+    detector._check_params()
+    return detector

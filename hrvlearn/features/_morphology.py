@@ -6,9 +6,9 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.ecg._delineation.trace import Trace
-from hrvlearn.ecg._delineator import Delineation, delineate, detector_or_default
+from hrvlearn.ecg._delineator import Delineation, delineate
 from hrvlearn.ecg._detection.quality import beat_quality
-from hrvlearn.ecg._detector import RPeakDetector
+from hrvlearn.ecg._detector import RPeakDetector, detector_or_default
 from hrvlearn.ecg._waves import MARKS
 from hrvlearn.features._base import Feature, FeatureStep, tabulate
 from hrvlearn.features._shapes.beat_shapes import (

@@ -7,8 +7,7 @@ import numpy as np
 
 from hrvlearn._params import check_flag
 from hrvlearn._typing import FloatArray, Rows
-from hrvlearn.ecg._delineator import detector_or_default
-from hrvlearn.ecg._detector import RPeakDetector
+from hrvlearn.ecg._detector import RPeakDetector, detector_or_default
 from hrvlearn.features._af.columns import COLUMNS, ZERO_IF_ABSENT
 from hrvlearn.features._af.descriptors import feature_names
 from hrvlearn.features._af.meter import RhythmMeter

@@ -10,13 +10,18 @@ import numpy as np
 from hrvlearn._nn import Perceptron
 from hrvlearn._typing import BoolArray, FloatArray
 from hrvlearn.ecg._detection.learned import learned
+from hrvlearn.ecg._detection.p_waves import (
+    in_long_standstill,
+    measure_waves,
+    without_p_waves,
+)
 from hrvlearn.ecg._detection.quality import rate_beats
+from hrvlearn.ecg._detection.stretch import read_stretch
 from hrvlearn.ecg._detection.thresholds import SEGMENT_SECONDS
 from hrvlearn.ecg._detection.timing import Lobes, choose_lobes, find_lobes
 from hrvlearn.ecg._detection.validity import SAME_BEAT, screen_beats, valid_intervals
 from hrvlearn.ecg._detection.waveforms import band_pass
-from hrvlearn.ecg._detection.working_rate import PADDING, WORKING_RATE, resample_slope
-from hrvlearn.ecg._gaps import blank_gaps
+from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import SPECIES
@@ -30,8 +35,8 @@ _MARGIN = 2 * SEGMENT_SECONDS  # s; more than the reaches of all stages together
 _ROUND_OFF = 1e-5  # of a beat's height; single precision errs by 1e-7
 
 # The rows of a table with a column for each beat: whether the interval that it ends is
-# reliable, its height, and from there on the fields of its `Lobes`.
-_RELIABLE, _HEIGHT, _EARLIER, _LATER = range(4)
+# reliable, its height and sharpness, and from there on the fields of its `Lobes`.
+_RELIABLE, _HEIGHT, _SHARPNESS, _EARLIER, _LATER = range(5)
 
 
 def detect_beats(
@@ -57,6 +62,7 @@ def detect_beats(
         for start in starts
     ]
     table = _without_round_off(np.concatenate(blocks, axis=1))
+    table[_RELIABLE, in_long_standstill(table[_HEIGHT], table[_SHARPNESS])] = 0
     positions = choose_lobes(Lobes(*table[_EARLIER:]))
     length = source.n_samples * WORKING_RATE / source.fs
     valid = valid_intervals(positions, table[_RELIABLE] > 0, length)
@@ -72,11 +78,13 @@ def _detect_block(
     stop: int,
 ) -> FloatArray:
     """Return the table of the beats between two times in s, on the recording's clock."""
-    slope, gaps, origin = _read_slope(source, start - _MARGIN, stop + _MARGIN)
+    slope, gaps, origin = read_stretch(source, start - _MARGIN, stop + _MARGIN)
     filtered = band_pass(slope)
     beats, uncertain = learned(slope, filtered, networks)
+    beats, uncertain = without_p_waves(slope, filtered, beats, uncertain)
     if rule is not None:
         own = rule(slope, filtered)
+        own = without_p_waves(slope, filtered, own, np.empty(0))[0]
         extra, missed = own[~_are_near(own, beats)], beats[~_are_near(beats, own)]
         beats, uncertain = own, np.sort(np.concatenate([uncertain, extra, missed]))
     lobes = find_lobes(filtered, beats)
@@ -86,8 +94,9 @@ def _detect_block(
     )
     limits = [start * WORKING_RATE - origin, stop * WORKING_RATE - origin]
     first, end = beats.searchsorted(limits)
-    table = np.array([is_reliable, np.abs(filtered[places.astype(np.intp)]), *lobes])
-    table = table[:, first:end]
+    table = np.array([is_reliable, *measure_waves(filtered, beats), *lobes])[
+        :, first:end
+    ]
     table[_EARLIER : _LATER + 1] += origin
     return table.compress(is_kept[first:end], axis=1)
 
@@ -104,25 +113,6 @@ def _without_round_off(table: FloatArray) -> FloatArray:
     is_real = heights >= _ROUND_OFF * np.quantile(heights, 0.9, method="higher")
     is_reliable[1:] *= is_real[:-1]
     return table[:, is_real]
-
-
-def _read_slope(
-    source: ECGSource, start: int, stop: int
-) -> tuple[FloatArray, FloatArray, int]:
-    """Return the padded slope between two times, its gaps, and its first sample's number.
-
-    What lies beyond its ends counts as two more gaps.
-    """
-    start, scale = max(start, 0), WORKING_RATE / source.fs
-    first = math.floor(start * source.fs)
-    end = min(math.ceil(stop * source.fs), source.n_samples)
-    signal, gaps = blank_gaps(source.read(first, end), source.fs)
-    origin = start * WORKING_RATE - PADDING
-    slope = resample_slope(
-        signal, source.fs, first, origin, math.ceil(end * scale) + PADDING
-    )
-    gaps = np.vstack([[-np.inf, 0], gaps, [signal.size, np.inf]])
-    return slope, (gaps + first) * scale - origin, origin
 
 
 def _are_near(positions: FloatArray, others: FloatArray) -> BoolArray:

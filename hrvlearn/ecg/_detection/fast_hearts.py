@@ -12,6 +12,7 @@ from hrvlearn._jit import kernel
 from hrvlearn._nn import Perceptron
 from hrvlearn._typing import FloatArray
 from hrvlearn.ecg._detection.blocks import detect_beats
+from hrvlearn.ecg._detection.spikes import without_spikes
 from hrvlearn.records._record import seal
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
@@ -38,10 +39,16 @@ def outruns_detector(
         return False
     size = min(round(_EXCERPT_SECONDS * fs), source.n_samples)
     count = min(_N_EXCERPTS, source.n_samples // max(size, 1))
+    # A rodent's QRS is a spike too, but without it no heartbeat is left.
+    is_beating = found.intervals[found.valid].sum() / 1000 * source.fs > (
+        _MOSTLY * source.n_samples
+    )
     fast, known = [], []
     for number in range(count):
         first = int((number + 0.5) * source.n_samples / count - size / 2)
-        beats = _fast_beats(source.read(first, first + size), fs, networks)
+        signal = source.read(first, first + size)
+        signal = without_spikes(signal, fs) if is_beating else signal
+        beats = _fast_beats(signal, fs, networks)
         if beats is not None:
             fast.append(beats.intervals[beats.valid] * (fs / source.fs / _SLOWING))
             span = (first + beats.beat_times[[0, -1]] * fs / _SLOWING) / source.fs

@@ -1,8 +1,9 @@
 """Signal quality: how clearly each beat stands out, whatever its rhythm or shape.
 
 A beat is unreadable only if the signal around it is noisy and it resembles none of
-its neighbours. An ectopic beat differs but stands clear; fast tachycardia and flutter
-have no baseline but repeat. Timing plays no part, so fibrillation costs nothing.
+its neighbours. An ectopic beat differs but stands clear; a fast tachycardia has no
+baseline but repeats. Regularity plays no part, so atrial fibrillation costs nothing.
+Ventricular flutter repeats too, but is a fast sine wave, in which no beat can be timed.
 """
 
 import math
@@ -23,6 +24,9 @@ _CLEAN, _NOISY = 0.08, 0.24
 _UNLIKE, _ALIKE = 0.86, 0.98
 _POOLED = 2  # beats on each side whose measures are averaged,
 _POOLED_WITHIN = 4 * WORKING_RATE  # if they are this close
+
+# Flutter's longest cycle, and its greatest mean frequency over that of the cycle.
+_FLUTTER_CYCLE, _SINE = 0.34 * WORKING_RATE, 1.75
 
 _QRS = 8  # samples on each side of a beat
 _GUARD = 12
@@ -51,6 +55,7 @@ def rate_beats(filtered: FloatArray, beats: FloatArray) -> FloatArray:
         cosines = neighbour_similarity(filtered, beats[numbers], numbers, beats)
         _average_best_two(cosines, numbers, similarity)
     _rate(noise, _pool(similarity, beats), quality)
+    _zero_flutter(filtered, beats, numbers, quality)
     return quality
 
 
@@ -102,6 +107,24 @@ def _rate(noise: FloatArray, similarity: FloatArray, quality: FloatArray) -> Non
         noisy = (noise[beat] - _CLEAN) / (_NOISY - _CLEAN)
         unlike = (_ALIKE - similarity[beat]) / (_ALIKE - _UNLIKE)
         quality[beat] = 1 - min(max(noisy, 0.0), 1.0) * min(max(unlike, 0.0), 1.0)
+
+
+@kernel(fastmath=True)
+def _zero_flutter(
+    filtered: FloatArray, beats: FloatArray, numbers: IntArray, quality: FloatArray
+) -> None:
+    """Rate as 0 those of the numbered beats that lie amid two fast cycles of a sine."""
+    for beat in numbers:
+        if not 0 < beat < beats.size - 1:
+            continue
+        cycle = (beats[beat + 1] - beats[beat - 1]) / 2
+        if cycle < _FLUTTER_CYCLE:
+            waves = slopes = 0.0
+            for i in range(int(beats[beat - 1]), int(beats[beat + 1])):
+                waves += filtered[i] ** 2
+                slopes += (filtered[i + 1] - filtered[i]) ** 2
+            if slopes < waves * (_SINE * 2 * np.pi / cycle) ** 2:
+                quality[beat] = 0
 
 
 @kernel(fastmath=True)

@@ -1,0 +1,86 @@
+"""Spikes from a pacemaker or a scanner, which turn more abruptly than any QRS complex.
+
+At the working rate they look like beats, so they are sought in the signal as recorded.
+Their bend is its second difference, over a lag of about 4 ms.
+"""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from hrvlearn._jit import kernel
+from hrvlearn._typing import FloatArray
+from hrvlearn.ecg._gaps import bridge_gaps
+from hrvlearn.records._record import seal
+
+_LOWEST_FS = 120  # below it, an R wave can be one sample
+_LAG, _NEAR, _AROUND, _WIDEST = 0.004, 0.03, 0.12, 0.024  # s
+_ABRUPT = 205  # bend over the range of the signal nearby, for each s of lag
+_RAISED = 0.15  # of that range
+_ISOLATED = 16  # bend over most bends around, which tells a spike from noise
+_SECONDS_PROBED, _FEWEST = 24, 3
+
+
+def without_spikes(signal: FloatArray, fs: float) -> FloatArray:
+    """Put a straight line under each spike of a read-only signal, if spikes recur."""
+    if fs < _LOWEST_FS:
+        return signal
+    lag, near = max(round(_LAG * fs), 1), round(_NEAR * fs)
+    abrupt, found = _ABRUPT * lag / fs, np.empty(_SECONDS_PROBED)
+    count = _probe(signal, round(fs), lag, near, round(_AROUND * fs), abrupt, found)
+    if count < _FEWEST:
+        return signal
+    known = bridge_gaps(signal)
+    bends = np.abs(known[2 * lag :] - 2 * known[lag:-lag] + known[: -2 * lag])
+    bends = np.pad(bends, lag)
+    ranges = maximum_filter1d(known, 2 * near) - minimum_filter1d(known, 2 * near)
+    # Both limits are lower here, for the spikes that fall on a wave or between samples.
+    is_spike = (bends > 0.3 * np.median(found[:count])) & (
+        bends > 0.5 * abrupt * ranges
+    )
+    # Join the two edges of a flat top, and take in the feet.
+    widest = round(_WIDEST * fs) | 1
+    is_spike = minimum_filter1d(maximum_filter1d(is_spike, widest + 2 * lag), widest)
+    if is_spike.all():
+        return signal
+    bridged = bridge_gaps(np.where(is_spike, np.nan, known))
+    return seal(np.where(np.isnan(signal), np.nan, bridged))
+
+
+@kernel
+def _probe(
+    signal: FloatArray,
+    second: int,
+    lag: int,
+    near: int,
+    around: int,
+    abrupt: float,
+    bends: FloatArray,
+) -> int:
+    """Look for a spike in each of some seconds; fill in their bends, and count them."""
+    count, margin = 0, around + lag
+    room = signal.size - 2 * margin
+    n_probes = min(bends.size, room // second)
+    for probe in range(n_probes):
+        first = margin + probe * room // n_probes
+        part, sharpest, peak = signal[first - lag :], 0.0, first
+        for i in range(second):
+            bend = abs(part[i] - 2 * part[i + lag] + part[i + 2 * lag])
+            if bend > sharpest:
+                sharpest, peak = bend, first + i
+        wave = signal[peak - near : peak + near + 1]
+        top = bottom = rest = (wave[0] + wave[-1]) / 2
+        for value in wave:
+            top, bottom = max(top, value), min(bottom, value)
+        if not sharpest > abrupt * (top - bottom):
+            continue
+        n_raised = n_bent = 0
+        for value in wave:
+            n_raised += abs(value - rest) > _RAISED * (top - bottom)
+        for i in range(peak - around, peak + around):
+            if abs(i - peak) > near:
+                bend = abs(signal[i - lag] - 2 * signal[i] + signal[i + lag])
+                n_bent += not _ISOLATED * bend < sharpest
+        bends[count] = sharpest
+        is_brief = 3 * n_raised <= wave.size  # unlike a notched QRS
+        count += is_brief and 3 * n_bent < 2 * (around - near)
+    return count
