@@ -134,6 +134,7 @@ def test_a_folds_choice_does_not_depend_on_its_test_rows():
         (fs.GenericUnivariateSelect(mode="k_best"), "param"),
         (fs.RFE(RidgeClassifier()), "n_features_to_select"),
         (fs.RFE(RidgeClassifier(), step=2), "n_features_to_select"),
+        (fs.RFE(RidgeClassifier(), step=0.7), "n_features_to_select"),
         (fs.SelectFromModel(RidgeClassifier(), threshold=-np.inf), "max_features"),
         (CorrelationSelector(threshold=0.2), "max_features"),
     ],

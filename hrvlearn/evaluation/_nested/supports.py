@@ -65,16 +65,16 @@ def _of_sizes(
         selector = selection.RFE(**{name: getattr(selector, name) for name in shared})
     if type(selector) is selection.SelectFromModel:
         return _by_importance(selector, table, task, sizes)
-    order = _ranking(selector, table, task, sizes[0])
+    if type(selector) is selection.RFE:
+        return _by_elimination(selector, table, task, sizes)
+    order = _ranking(selector, table, task)
     if order is not None:
         return [np.isin(np.arange(table.shape[1]), order[:size]) for size in sizes]
     resized = ({_size_parameter(selector): size} for size in sizes)
     return [_fitted(selector, table, task, **size).get_support() for size in resized]
 
 
-def _ranking(
-    selector: Any, table: FloatArray, task: Task, fewest: int
-) -> IntArray | None:
+def _ranking(selector: Any, table: FloatArray, task: Task) -> IntArray | None:
     """Return the columns that may be kept, best first; None if each size needs a fit."""
     kind = type(selector)
     if kind in (selection.SelectKBest, selection.SelectPercentile) or (
@@ -83,13 +83,6 @@ def _ranking(
     ):
         scorer = selection.SelectKBest(selector.score_func, k="all")
         return _descending(_fitted(scorer, table, task).scores_)
-    if (
-        kind is selection.RFE
-        and isinstance(selector.step, Integral)
-        and selector.step == 1
-    ):
-        fitted = _fitted(selector, table, task, n_features_to_select=fewest)
-        return np.argsort(fitted.ranking_, kind="stable")
     if kind is CorrelationSelector:
         fitted = _fitted(selector, table, task, max_features=None)
         order: IntArray = np.lexsort((-fitted.scores_, fitted.pvalues_))
@@ -99,6 +92,21 @@ def _ranking(
         fitted = _fitted(selector, table, task)
         order = _descending(_scores_of(fitted))
     return order[fitted.get_support()[order]]
+
+
+def _by_elimination(
+    selector: Any, table: FloatArray, task: Task, sizes: list[int]
+) -> list[BoolArray]:
+    """Eliminate once; a size between two steps needs only the last, shorter step."""
+    ranks = _fitted(selector, table, task, n_features_to_select=sizes[0]).ranking_
+    masks = []
+    for size in sizes:
+        mask = ranks <= np.sort(ranks)[size - 1]
+        if surplus := int(mask.sum()) - size:
+            last = {"n_features_to_select": size, "step": surplus}
+            mask[mask.copy()] = _fitted(selector, table[:, mask], task, **last).support_
+        masks.append(mask)
+    return masks
 
 
 def _by_importance(
