@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from hrvlearn._messages import note
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.cli._options import (
     jobs_option,
@@ -37,6 +38,7 @@ Examples:
   hrvlearn evaluate
   hrvlearn evaluate --dataset rhythm --classifier forest --sampler smote --json
   hrvlearn evaluate --manifest labels.csv --window 60 --predictions out.csv
+  hrvlearn evaluate --manifest labels.csv --report study.html
   hrvlearn evaluate --manifest labels.csv --features time,frequency --selector anova
 """
 
@@ -101,6 +103,7 @@ Examples:
     help="Seed of all that is random; by default 0.",
 )
 @output_option("--predictions", help="Write each row's prediction to this CSV file.")
+@output_option("--report", help="Write the method, scores and plots to this HTML file.")
 @json_option
 @jobs_option
 @measuring_options
@@ -119,6 +122,7 @@ def evaluate(
     folds: int,
     seed: int,
     predictions: Path | None,
+    report: Path | None,
     as_json: bool,
     jobs: int,
     **options: Any,
@@ -142,8 +146,7 @@ def evaluate(
         _refuse(context, ("keep",), "--selector")
     if dataset in ("rhythm", "simulated-vs-real"):
         _refuse(context, ("detector",), "a data set of ECG")
-    if predictions and manifest:
-        _protect_inputs(predictions, manifest, encoding)
+    _check_outputs(predictions, report, manifest, encoding)
 
     from hrvlearn.analysis._study.evaluation import run_evaluation
     from hrvlearn.analysis._study.models import ModelChoice
@@ -156,15 +159,35 @@ def evaluate(
     click.echo(evaluation.as_json() if as_json else evaluation.as_text())
     if predictions:
         evaluation.write_predictions(predictions)
+    if report:
+        evaluation.write_report(report)
+        note(f"Wrote {report}.")
 
 
-def _protect_inputs(predictions: Path, manifest: Path, encoding: str | None) -> None:
+def _check_outputs(
+    predictions: Path | None,
+    report: Path | None,
+    manifest: Path | None,
+    encoding: str | None,
+) -> None:
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise click.UsageError(f"--report must end in .html; got {report}.")
+    if report and predictions and report.resolve() == predictions.resolve():
+        raise click.UsageError("--report and --predictions name the same file.")
+    for option, path in (("--predictions", predictions), ("--report", report)):
+        if path and manifest:
+            _protect_inputs(option, path, manifest, encoding)
+
+
+def _protect_inputs(
+    option: str, output: Path, manifest: Path, encoding: str | None
+) -> None:
     from hrvlearn.datasets._manifest_entries import read_entries
 
-    if predictions.resolve() == manifest.resolve():
-        raise click.UsageError("--predictions would overwrite the manifest.")
-    if predictions.resolve() in read_entries(manifest, encoding):
-        raise click.UsageError("--predictions would overwrite one of the recordings.")
+    if output.resolve() == manifest.resolve():
+        raise click.UsageError(f"{option} would overwrite the manifest.")
+    if output.resolve() in read_entries(manifest, encoding):
+        raise click.UsageError(f"{option} would overwrite one of the recordings.")
 
 
 def _refuse(context: click.Context, names: tuple[str, ...], needed: str) -> None:

@@ -73,15 +73,19 @@ class Bootstrap:
         return Estimate(float(scores[0]), float(low), float(high))
 
 
-def widened(value: Any, low: Any, high: Any, task: Task, metric: str | None) -> Any:
-    """Stretch the ends of a percentile interval away from its score.
+def widening(rows_a_subject: NDArray[Any]) -> float:
+    """Return the factor by which a percentile interval is too narrow.
 
     Percentiles of few subjects lie too close. And the draws take the subjects' errors for
     independent, which they are not when each has helped to train the others' models.
     """
-    sizes = np.bincount(task.subjects)
-    n_effective = sizes.sum() ** 2 / (sizes**2).sum()  # Kish's
-    more = np.sqrt(1 + _SMALL_STUDY / n_effective) - 1
+    n_effective = rows_a_subject.sum() ** 2 / (rows_a_subject**2).sum()  # Kish's
+    return float(np.sqrt(1 + _SMALL_STUDY / n_effective))
+
+
+def widened(value: Any, low: Any, high: Any, task: Task, metric: str | None) -> Any:
+    """Stretch the ends of a percentile interval away from its score."""
+    more = widening(np.bincount(task.subjects)) - 1
     ends = low - more * np.abs(value - low), high + more * np.abs(high - value)
     return ends if metric is None else np.clip(ends, *_RANGES[metric])
 
