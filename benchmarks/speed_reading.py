@@ -10,6 +10,7 @@ import wfdb
 
 import hrvlearn
 from benchmarks._timing import cpu_seconds
+from hrvlearn.io._formats.wfdb_annotations import read_annotations
 
 FS = 250
 N_SAMPLES = 3600 * FS
@@ -45,15 +46,29 @@ def cases(folder):
     )
 
 
+def compare_annotations(folder):
+    """Time a day of annotated beats."""
+    n_beats = 100_000
+    beats = 200 * np.arange(1, n_beats + 1)
+    wfdb.wrann("day", "atr", beats, ["N"] * n_beats, write_dir=str(folder))
+    ours = cpu_seconds(lambda: read_annotations(folder / "day.atr"))
+    theirs = cpu_seconds(lambda: wfdb.rdann(str(folder / "day"), "atr"))
+    print(
+        f"{'day.atr':22} {n_beats / ours / 1e6:6.1f} M beats/s; "
+        f"wfdb {n_beats / theirs / 1e6:.2f}, {theirs / ours:.0f} times slower"
+    )
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         for path, peer, read_with_peer in cases(Path(folder)):
-            ours = cpu_seconds(lambda path=path: hrvlearn.read(path, fs=FS))
+            ours = cpu_seconds(lambda path=path: hrvlearn.read(path, fs=FS, kind="ecg"))
             theirs = cpu_seconds(lambda path=path, work=read_with_peer: work(path))
             print(
                 f"{path.name:22} {N_SAMPLES / ours / 1e6:6.1f} M samples/s; "
                 f"{peer} {N_SAMPLES / theirs / 1e6:.1f}"
             )
+        compare_annotations(Path(folder))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvlearn._typing import FloatArray, IntArray
+from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
 from hrvlearn.io._request import Request, option
@@ -115,14 +115,6 @@ def read_bytes(path: Path, offset: int, count: int) -> NDArray[np.uint8]:
     if len(content) < count:
         raise ReadError(f"{path.name} became shorter while it was being read.")
     return np.frombuffer(content, np.uint8)
-
-
-def decode_int24(raw: NDArray[np.uint8]) -> IntArray:
-    """Decode little-endian signed integers of three bytes."""
-    low, middle, high = raw.reshape(-1, 3).T
-    return (
-        high.view(np.int8).astype(np.int32) << 16 | middle.astype(np.int32) << 8 | low
-    )
 
 
 def reconcile_length(claimed: int, present: int, rate: float, request: Request) -> int:

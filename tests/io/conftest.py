@@ -1,3 +1,5 @@
+import tempfile
+
 import pytest
 
 from hrvlearn import read
@@ -19,3 +21,11 @@ def save(tmp_path):
 def read_back(save):
     """Return a function that saves content under a neutral name, and reads it."""
     return lambda content, **options: read(save(content), **options)
+
+
+@pytest.fixture
+def scratch(tmp_path_factory, monkeypatch):
+    """Return the empty folder in which temporary ones are now made."""
+    folder = tmp_path_factory.mktemp("scratch")
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder

@@ -183,10 +183,7 @@ def _open_stored(
     path = _locate(header_path, name)
     if not path.is_file():
         raise ReadError(f"The signal file {name} is missing. Put it beside its header.")
-    sharing = [i for i, signal in enumerate(header.signals) if signal.file_name == name]
-    signals = [header.signals[i] for i in sharing]
-    fetch, present = open_samples(path, signals, sharing.index(index))
-    # A header may describe just the start of a longer file.
+    fetch, present = open_samples(header_path, path, header, index)
     present = min(present, header.n_samples or present)
     return fetch, _signal.reconcile_length(
         header.n_samples, present, header.fs, request

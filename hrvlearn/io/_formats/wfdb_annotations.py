@@ -3,6 +3,9 @@
 A file is a run of little-endian 16-bit words, each a 6-bit code and a 10-bit value.
 Codes up to 49 are annotations, whose value is the time since the previous one. Only
 the rare words that carry a payload need a loop; the rest is array arithmetic.
+
+`wfdb.rdann` loops over every word in Python, and takes some 200 times as long
+(``python -m benchmarks.speed_reading``), which is why this parser is kept.
 """
 
 import re

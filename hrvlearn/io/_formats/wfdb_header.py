@@ -1,4 +1,8 @@
-"""WFDB header files."""
+"""WFDB header files.
+
+`wfdb.rdheader` drops what is not ASCII, so that a gain in µV becomes one in V, and it
+reads on past a corrupt field in silence. Hence this parser.
+"""
 
 import math
 import re

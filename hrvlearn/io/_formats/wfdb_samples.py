@@ -1,92 +1,64 @@
-"""The storage formats of WFDB signal files."""
+"""One signal of a WFDB record, which the wfdb package decodes a block at a time."""
 
+import re
+import shutil
+import warnings
 from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._formats.wfdb_header import Signal
-from hrvlearn.io._signal import BLOCK_BYTES, Fetch, decode_int24, read_bytes
+from hrvlearn.io._formats.wfdb_header import Header, Signal
+from hrvlearn.io._scratch import Scratch
+from hrvlearn.io._signal import BLOCK_BYTES, Fetch
 
-Bytes: TypeAlias = NDArray[np.uint8]
-# frames(first, end) gives a row for each frame, with the file's signals side by side.
+# frames(first, end) gives a row for each frame, with one signal's stored integers.
 Frames: TypeAlias = Callable[[int, int], IntArray]
 
-
-class _Packing(NamedTuple):
-    """`n_samples` integers of `bits` each are stored in every `n_bytes`."""
-
-    n_samples: int
-    n_bytes: int
-    bits: int
-    decode: Callable[[Bytes], IntArray]
-
-
-def _signed(columns: list[IntArray], bits: int) -> IntArray:
-    """Interleave unsigned fields, and extend their sign."""
-    values = np.stack(columns, axis=1).ravel().astype(np.int16, copy=False)
-    return (values << (16 - bits)) >> (16 - bits)
-
-
-def _decode_212(raw: Bytes) -> IntArray:
-    first, shared, second = raw.reshape(-1, 3).T.astype(np.int16)
-    return _signed([first | (shared & 15) << 8, second | (shared >> 4) << 8], 12)
-
-
-def _decode_310(raw: Bytes) -> IntArray:
-    low, high = raw.view("<u2").reshape(-1, 2).T
-    return _signed([low >> 1, high >> 1, low >> 11 | (high >> 11) << 5], 10)
-
-
-def _decode_311(raw: Bytes) -> IntArray:
-    words = raw.view("<u4")
-    return _signed([words >> shift & 1023 for shift in (0, 10, 20)], 10)
-
-
-_DIFFERENCES = 8
-_PACKINGS = {
-    # Format 8 sums to values of any size, none of which marks a missing sample.
-    _DIFFERENCES: _Packing(1, 1, 64, lambda raw: raw.view(np.int8)),
-    16: _Packing(1, 2, 16, lambda raw: raw.view("<i2")),
-    24: _Packing(1, 3, 24, decode_int24),
-    32: _Packing(1, 4, 32, lambda raw: raw.view("<i4")),
-    61: _Packing(1, 2, 16, lambda raw: raw.view(">i2")),
-    80: _Packing(1, 1, 8, lambda raw: (raw ^ 0x80).view(np.int8)),
-    160: _Packing(1, 2, 16, lambda raw: (raw.view("<u2") ^ 0x8000).view(np.int16)),
-    212: _Packing(2, 3, 12, _decode_212),
-    310: _Packing(3, 4, 10, _decode_310),
-    311: _Packing(3, 4, 10, _decode_311),
+_DIFFERENCES, _BIG_ENDIAN = 8, 61
+# Bits and bytes of a sample. Differences sum to values of any size; FLAC's vary in size.
+_FORMATS: dict[int, tuple[int, Fraction | int | None]] = {
+    _DIFFERENCES: (64, 1),
+    80: (8, 1),
+    **dict.fromkeys((16, 61, 160), (16, 2)),
+    24: (24, 3),
+    32: (32, 4),
+    212: (12, Fraction(3, 2)),
+    **dict.fromkeys((310, 311), (10, Fraction(4, 3))),
+    **{500 + bits: (bits, None) for bits in (8, 16, 24)},
 }
-_FLAC_BITS = {508: 8, 516: 16, 524: 24}
+# wfdb parses the header at every call, which costs as much as decoding these frames.
+_FEWEST_FRAMES = 2**16
+# wfdb opens files through fsspec, to which these are patterns or chains of URLs.
+_NOT_LITERAL = re.compile(r"[*?\[]|::")
 
 
-def open_samples(path: Path, signals: list[Signal], index: int) -> tuple[Fetch, int]:
-    """Open one of the signals that share a file.
+def open_samples(
+    header_path: Path, path: Path, header: Header, index: int
+) -> tuple[Fetch, int]:
+    """Open one of a header's signals, which is stored in the file at `path`.
 
     Returns a way to fetch its physical values, and how many frames the file holds.
     """
-    signal = signals[index]
-    if signal.format in _FLAC_BITS:
-        bits = _FLAC_BITS[signal.format]
-        frames, n_frames = _open_flac(path, signals, index, bits)
-    elif signal.format in _PACKINGS:
-        bits = _PACKINGS[signal.format].bits
-        frames, n_frames = _open_packed(path, signals, index)
-    else:
+    signal = header.signals[index]
+    if signal.format not in _FORMATS:
         raise ReadError(f"WFDB signal format {signal.format} is not one that exists.")
+    decoder = _Decoder(header_path, path, header, index)
+    frames: Frames = decoder.frames
     if signal.format == _DIFFERENCES:
-        frames = _summed(frames, signal.initial_value, len(signals) * signal.per_frame)
-    missing = -(2 ** (bits - 1))
+        frames = _summed(frames, signal.initial_value, decoder.width)
+    missing = -(2 ** (_FORMATS[signal.format][0] - 1))
 
     def fetch(start: int, stop: int) -> FloatArray:
         first, skip = divmod(start, signal.per_frame)
         end = -(-stop // signal.per_frame)
         # A skewed signal is stored late, so its last samples lie past the file's end.
-        first, end = (min(frame + signal.skew, n_frames) for frame in (first, end))
+        first, end = (min(at + signal.skew, decoder.n_frames) for at in (first, end))
         counts = frames(first, end).ravel()[skip : skip + stop - start]
         samples = np.empty(stop - start)
         stored = samples[: counts.size]
@@ -96,27 +68,130 @@ def open_samples(path: Path, signals: list[Signal], index: int) -> tuple[Fetch, 
         samples[counts.size :] = np.nan
         return samples
 
-    return fetch, n_frames
+    return fetch, decoder.n_frames
 
 
-def _open_packed(path: Path, signals: list[Signal], index: int) -> tuple[Frames, int]:
-    per_group, group_bytes, _, decode = _PACKINGS[signals[index].format]
-    offset = signals[0].offset
-    width = sum(signal.per_frame for signal in signals)
-    left = sum(signal.per_frame for signal in signals[:index])
-    n_bytes = max(path.stat().st_size - offset, 0)
+class _Decoder:
+    """Asks wfdb for stored integers, by a stand-in for a header that it cannot use.
 
-    def frames(first: int, end: int) -> IntArray:
-        group, skip = divmod(first * width, per_group)
-        begin = group * group_bytes
-        count = -(-end * width // per_group) * group_bytes - begin
-        raw = read_bytes(path, offset + begin, min(count, n_bytes - begin))
-        if raw.size < count:  # the last group need not be whole
-            raw = np.pad(raw, (0, count - raw.size))
-        values = decode(raw)[skip : skip + (end - first) * width]
-        return values.reshape(-1, width)[:, left : left + signals[index].per_frame]
+    It cannot read a part of a record that states no length, find a file whose name has
+    changed its case or is not ASCII, or give the integers of format 61.
+    """
 
-    return frames, n_bytes * per_group // group_bytes // width
+    def __init__(
+        self, header_path: Path, path: Path, header: Header, index: int
+    ) -> None:
+        signals = header.signals
+        self._path, self._signal = path, signals[index]
+        name = self._signal.file_name
+        self._sharing = [signal for signal in signals if signal.file_name == name]
+        self._place = sum(signal.file_name == name for signal in signals[:index])
+        self._own = (header_path, index)
+        self._scratch: Scratch | None = None
+        self._is_usable = (
+            header_path.suffix == ".hea"
+            and not _NOT_LITERAL.search(str(header_path.absolute()))
+            and self._signal.format not in (_DIFFERENCES, _BIG_ENDIAN)
+        )
+        self._format = 16 if self._signal.format == _BIG_ENDIAN else self._signal.format
+        self._size = path.stat().st_size
+        self._last: tuple[int, IntArray] = (0, np.empty((0, 1), int))
+        self.width = sum(signal.per_frame for signal in self._sharing)
+        self.n_frames = _count_frames(path, self._sharing)
+        # A header may describe just the start of a longer file.
+        if header.n_samples:
+            self.n_frames = min(self.n_frames, header.n_samples + self._signal.skew)
+
+    def frames(self, first: int, end: int) -> IntArray:
+        """Return these frames; those of format 8 as their differences."""
+        start, block = self._last
+        if first < end and not start <= first < end <= start + len(block):
+            fewest = min(_FEWEST_FRAMES, BLOCK_BYTES // self.width)
+            start = max(min(first, self.n_frames - fewest), 0)
+            block = self._decode(start, min(max(end, start + fewest), self.n_frames))
+            self._last = start, block
+        return block[first - start : end - start]
+
+    def _decode(self, first: int, end: int) -> IntArray:
+        if self._path.stat().st_size < self._size:
+            raise ReadError(
+                f"{self._path.name} became shorter while it was being read."
+            )
+        if self._is_usable:
+            try:
+                return self._ask(*self._own, self._path.name, first, end)
+            except ReadError:
+                self._is_usable = False
+        scratch = self._scratch = self._scratch or self._write_stand_in()
+        return self._ask(scratch.path / "r.hea", self._place, "r.dat", first, end)
+
+    def _ask(
+        self, header_path: Path, index: int, file_name: str, first: int, end: int
+    ) -> IntArray:
+        signal, rdrecord = self._signal, _import_rdrecord()
+        damaged = f"The signal file {self._path.name} is truncated or corrupt."
+        try:
+            record = rdrecord(
+                str(header_path.with_suffix("")),
+                first,
+                end,
+                [index],
+                physical=False,
+                smooth_frames=False,
+                ignore_skew=True,
+                return_res=16 if _FORMATS[signal.format][0] <= 16 else 32,
+            )
+            counts = record.e_d_signal[0].reshape(end - first, signal.per_frame)
+        except Exception as error:  # wfdb raises the base class, among many others
+            raise ReadError(damaged) from error
+        if (record.file_name, record.fmt) != ([file_name], [str(self._format)]):
+            raise ReadError(damaged)
+        if signal.format == _DIFFERENCES:  # wfdb sums them from the start of the block
+            return np.diff(counts.ravel(), prepend=0).reshape(counts.shape)
+        return counts.byteswap() if signal.format == _BIG_ENDIAN else counts
+
+    def _write_stand_in(self) -> Scratch:
+        scratch, first = Scratch(), self._sharing[0]
+        lines = [f"r {len(self._sharing)} 1 {self.n_frames}"] + [
+            f"r.dat {self._format}x{signal.per_frame}+{first.offset} 1 0 0 0 0 0 s"
+            for signal in self._sharing
+        ]
+        (scratch.path / "r.hea").write_text("\n".join(lines))
+        try:
+            (scratch.path / "r.dat").symlink_to(self._path.absolute())
+        except OSError:  # Windows keeps links for administrators
+            shutil.copyfile(self._path, scratch.path / "r.dat")
+        return scratch
+
+
+@cache
+def _import_rdrecord() -> Callable[..., Any]:
+    with warnings.catch_warnings(action="ignore"):  # of its own use of pandas
+        import wfdb
+
+    return wfdb.rdrecord
+
+
+def _count_frames(path: Path, sharing: list[Signal]) -> int:
+    """Count the whole frames that a file holds, whatever its header claims."""
+    first = sharing[0]
+    if any(signal.format != first.format for signal in sharing):
+        raise ReadError(f"The WFDB header gives {path.name} several formats.")
+    if (sample_bytes := _FORMATS[first.format][1]) is not None:
+        n_bytes = max(path.stat().st_size - first.offset, 0)
+        n_bytes -= n_bytes % 2 if first.format == 310 else 0  # it packs whole words
+        return n_bytes // (sample_bytes * sum(signal.per_frame for signal in sharing))
+
+    import soundfile
+
+    damaged = f"The compressed signal file {path.name} is truncated or corrupt."
+    try:
+        info = soundfile.info(path)
+    except soundfile.SoundFileError as error:
+        raise ReadError(damaged) from error
+    if info.format != "FLAC" or info.channels != len(sharing):
+        raise ReadError(damaged)
+    return max(info.frames - first.offset, 0) // first.per_frame
 
 
 def _summed(differences: Frames, initial_value: int, width: int) -> Frames:
@@ -133,32 +208,3 @@ def _summed(differences: Frames, initial_value: int, width: int) -> Frames:
         return values.reshape(steps.shape)[first % block :]
 
     return frames
-
-
-def _open_flac(
-    path: Path, signals: list[Signal], index: int, bits: int
-) -> tuple[Frames, int]:
-    import soundfile
-
-    per_frame, offset = signals[index].per_frame, signals[0].offset
-    damaged = f"The compressed signal file {path.name} is truncated or corrupt."
-    try:
-        info = soundfile.info(path)
-    except soundfile.SoundFileError as error:
-        raise ReadError(damaged) from error
-    if info.format != "FLAC" or info.channels != len(signals):
-        raise ReadError(damaged)
-
-    def frames(first: int, end: int) -> IntArray:
-        count = (end - first) * per_frame
-        try:
-            values, _ = soundfile.read(
-                path, count, offset + first * per_frame, dtype="int32", always_2d=True
-            )
-        except soundfile.SoundFileError as error:
-            raise ReadError(damaged) from error
-        if len(values) < count:
-            raise ReadError(damaged)
-        return values[:, index].reshape(-1, per_frame) >> (32 - bits)
-
-    return frames, max(info.frames - offset, 0) // per_frame

@@ -159,3 +159,16 @@ def test_a_file_that_shrinks_later_is_an_error(save):
     save(edf_bytes(SIGNALS)[:2000])
     with pytest.raises(ReadError, match="became shorter"):
         source.read(0, 2000)
+
+
+def test_edf_numbers_as_devices_spell_them(read_back):
+    content = edf_bytes(SIGNALS).replace(b"32767   ", b"32767,0\0")
+    content = content.replace(b"-32768  ", b"-32768.0").replace(b"uV ", b"\xb5V\0")
+    assert_allclose(read_back(content).signal, MV)
+
+
+def test_an_edf_channel_without_samples_is_passed_over(read_back):
+    content = edf_bytes({"Marker": ("", np.ones((8, 0))), **SIGNALS})
+    assert_allclose(read_back(content).signal, MV)
+    with pytest.raises(ReadError, match="'Marker' holds no samples"):
+        read_back(content, channel=0)

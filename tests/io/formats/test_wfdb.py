@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import wfdb
@@ -145,3 +147,41 @@ def test_a_folder_lists_each_record_once(tmp_path, record, segmented, save):
     ):
         save("800\n", name)
     assert list_recordings(tmp_path) == sorted([record, segmented, *kept])
+
+
+ODD_RECORDS = {
+    "no length": ("rec.hea", "rec.dat", header("rec", length="")),
+    "upper case": ("REC.HEA", "REC.DAT", header("rec")),
+    "dots in its name": ("r.1.hea", "r.1.dat", header("r.1")),
+    "not ASCII": ("größe.hea", "größe.dat", header("größe")),
+    "brackets in its folder": ("[1]/rec.hea", "[1]/rec.dat", header("rec")),
+    "a byte-order mark": ("rec.hea", "rec.dat", "\ufeff" + header("rec")),
+    "µV": ("rec.hea", "rec.dat", header("rec", gain="0.1(5)/µV")),
+}
+
+
+@pytest.mark.parametrize("name", ODD_RECORDS)
+def test_records_that_wfdb_alone_refuses_or_misreads(tmp_path, save, name):
+    header_name, signal_name, text = ODD_RECORDS[name]
+    (tmp_path / "[1]").mkdir()
+    save(COUNTS.astype("<i2").tobytes(), signal_name)
+    assert_stretches_agree(save(text, header_name), (COUNTS[:, 1] - 5) / 100)
+
+
+def test_a_record_without_a_length_is_read_where_links_are_forbidden(
+    record, save, monkeypatch, scratch
+):
+    def forbid(*_):
+        raise OSError
+
+    monkeypatch.setattr(Path, "symlink_to", forbid)
+    ecg = read(save(header("rec", length=""), "rec.hea"))
+    assert_allclose(ecg.signal, (COUNTS[:, 1] - 5) / 100)
+    assert not list(scratch.iterdir())
+
+
+def test_a_signal_file_that_shrinks_later_is_an_error(record, save):
+    source = read_source(record)
+    save(bytes(60), "rec.dat")
+    with pytest.raises(ReadError, match="became shorter"):
+        source.read(0, 301)
