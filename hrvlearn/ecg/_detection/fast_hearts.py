@@ -39,16 +39,10 @@ def outruns_detector(
         return False
     size = min(round(_EXCERPT_SECONDS * fs), source.n_samples)
     count = min(_N_EXCERPTS, source.n_samples // max(size, 1))
-    # A rodent's QRS is a spike too, but without it no heartbeat is left.
-    is_beating = found.intervals[found.valid].sum() / 1000 * source.fs > (
-        _MOSTLY * source.n_samples
-    )
     fast, known = [], []
     for number in range(count):
         first = int((number + 0.5) * source.n_samples / count - size / 2)
-        signal = source.read(first, first + size)
-        signal = without_spikes(signal, fs) if is_beating else signal
-        beats = _fast_beats(signal, fs, networks)
+        beats = _fast_beats(source.read(first, first + size), fs, networks)
         if beats is not None:
             fast.append(beats.intervals[beats.valid] * (fs / source.fs / _SLOWING))
             span = (first + beats.beat_times[[0, -1]] * fs / _SLOWING) / source.fs
@@ -56,12 +50,21 @@ def outruns_detector(
             known.append(part.intervals[part.valid])
         elif 2 * (number + 1 - len(fast)) >= count:
             return False
-    if not fast:
+    if not fast or _beats_under_spikes(source, found, fs):
         return False
     right, given = np.concatenate(fast), np.concatenate(known)
     if given.size < _MOSTLY * right.size:
         return True
     return bool(given.mean() > (1 + _RATE_ERROR) * right.mean())
+
+
+def _beats_under_spikes(source: ECGSource, found: RRSeries, fs: float) -> bool:
+    """Tell whether a heartbeat is left without the spikes, unlike a rodent's own."""
+    valid_samples = found.intervals[found.valid].sum() / 1000 * source.fs
+    first = max(source.n_samples // 2 - round(5 * fs), 0)
+    signal = source.read(first, min(first + round(10 * fs), source.n_samples))
+    has_spikes = without_spikes(signal, fs) is not signal
+    return has_spikes and valid_samples > _MOSTLY * source.n_samples
 
 
 @kernel

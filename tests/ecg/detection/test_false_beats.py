@@ -54,7 +54,7 @@ def test_small_beats_between_tall_ectopic_ones_are_kept():
 
 
 @pytest.mark.parametrize("fs", [250, 360, 1000])
-@pytest.mark.parametrize(("period", "height"), [(0.5, 3), (0.77, -2), (0.23, 1.5)])
+@pytest.mark.parametrize(("period", "height"), [(0.5, 3), (0.77, -2), (0.17, 1.5)])
 def test_regular_spikes_are_not_beats(fs, period, height):
     times = beat_times()
     ecg = draw_ecg(times, fs=fs)
