@@ -37,11 +37,17 @@ def predict_out_of_fold(
     return [pooled(parts[n : n + n_folds], task.splits) for n in starts], list(fitted)
 
 
-def fit_and_predict(model: Any, train: Rows, task: Task, test: Rows) -> Predictions:
+def fit_and_predict(
+    model: Any, train: Rows, task: Task, test: Rows, with_probabilities: bool = True
+) -> Predictions:
     """Fit `model` in place to rows whose targets `task` holds, and predict others."""
     model.fit(train, task.y, **subject_arguments(model, task.groups))
     probabilities = None
-    if not task.is_regression and hasattr(model, "predict_proba"):
+    if (
+        with_probabilities
+        and not task.is_regression
+        and hasattr(model, "predict_proba")
+    ):
         probabilities = pd.DataFrame(model.predict_proba(test), columns=model.classes_)
     return Predictions(np.ravel(model.predict(test)), probabilities)
 

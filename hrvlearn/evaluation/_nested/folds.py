@@ -41,7 +41,8 @@ def run_nested(
 ) -> Nested:
     """Settle each outer fold's size by its inner folds alone."""
     # The curve needs every size in the outer folds too, so no fold waits for another.
-    splits = [*task.splits, *(split for fold in task.inner_splits for split in fold)]
+    splits = [(split, True) for split in task.splits]
+    splits += [(split, False) for fold in task.inner_splits for split in fold]
     trials = iter(jobs.map("Folds", partial(_try_sizes, parts, sizes, task), splits))
     outer = list(islice(trials, len(task.splits)))
     merits, choices = np.full((len(outer), 1), np.nan), np.zeros(len(outer), np.intp)
@@ -52,9 +53,8 @@ def run_nested(
                 for own in task.inner_splits
             ]
         )
-        choices = (merits >= merits.max(axis=1, keepdims=True) - tolerance).argmax(
-            axis=1
-        )
+        is_good = merits >= merits.max(axis=1, keepdims=True) - tolerance
+        choices = is_good.argmax(axis=1)
     chosen = [fold.predicted[n] for fold, n in zip(outer, choices, strict=True)]
     return Nested(outer, merits, choices, pooled(chosen, task.splits))
 
@@ -71,19 +71,25 @@ def _merits(trials: list[Trials], splits: list[Split], task: Task) -> list[float
 
 
 def _try_sizes(
-    parts: Parts, sizes: Sequence[int] | None, task: Task, split: Split
+    parts: Parts, sizes: Sequence[int] | None, task: Task, job: tuple[Split, bool]
 ) -> Trials:
+    split, is_outer = job
     tables = parts.tables(task, split)
     masks = supports(parts.selector, tables.train, tables.task, sizes)
     distinct = {mask.tobytes(): mask for mask in masks}
     predicted = {
-        key: _predict(parts.final, tables, mask) for key, mask in distinct.items()
+        key: _predict(parts.final, tables, mask, is_outer)
+        for key, mask in distinct.items()
     }
     return Trials(tables.names, masks, [predicted[mask.tobytes()] for mask in masks])
 
 
-def _predict(final: Any, tables: Tables, mask: BoolArray) -> Predictions:
+def _predict(
+    final: Any, tables: Tables, mask: BoolArray, is_outer: bool
+) -> Predictions:
     if not mask.any():  # as a test of significance may decide
         final = DummyRegressor() if tables.task.is_regression else DummyClassifier()
     train, test = tables.train[:, mask], tables.test[:, mask]
-    return fit_and_predict(clone(final), train, tables.task, test)
+    return fit_and_predict(
+        clone(final), train, tables.task, test, with_probabilities=is_outer
+    )
