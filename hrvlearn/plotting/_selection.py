@@ -215,7 +215,11 @@ def _draw_curve(ax: "Axes", result: SelectionResult) -> None:
     ax.set(xlabel="Number of features", ylabel=METRIC_TITLES[metric])
     if not np.isnan(low):
         ax.set_title(f"With {100 * result.confidence:g} % intervals", fontsize="medium")
-    _base.legend(ax, loc="upper right" if metric == "mae" else "lower right")
+    # The legend gets room of its own, on the side of the worse scores.
+    bottom, top = ax.get_ylim()
+    room = 0.1 * (top - bottom)
+    ax.set_ylim((bottom, top + room) if metric == "mae" else (bottom - room, top))
+    _base.legend(ax, loc="upper right" if metric == "mae" else "lower right", ncols=3)
 
 
 def _two_panels(ax: Any) -> np.ndarray:
