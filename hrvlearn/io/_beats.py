@@ -133,3 +133,12 @@ def from_intervals(
         labels=None if labels is None else np.append(_UNKNOWN_BEAT, labels),
         name=request.name,
     )
+
+
+def check_duration(series: RRSeries, stated: float, request: Request) -> None:
+    """Warn if intervals without times fall short of the length in s that a file states."""
+    if series.duration < 0.98 * stated - 5:
+        request.warn(
+            f"It is truncated or has dropouts: its intervals add up to "
+            f"{series.duration:,.0f} s of the {stated:,.0f} s that it states."
+        )

@@ -153,8 +153,10 @@ class Channels:
             if best is not None:
                 self._warn_of_name(best)
                 return best
+        if self.request.kind == "ecg" and len(unnamed) == 1:
+            return self._open(unnamed[0])
         if self.presumed is None:
-            raise self._refusal()
+            raise self._refusal(unnamed)
         return self._only(self._open(self.presumed))
 
     def _only(self, lead: _Lead) -> _Lead:
@@ -200,18 +202,22 @@ class Channels:
                 "heartbeats, and was read as an ECG."
             )
 
-    def _refusal(self) -> ReadError:
+    def _refusal(self, unnamed: Sequence[int]) -> ReadError:
         causes = {str(error) for error in self._errors.values()}
         if len(causes) == 1 and len(self._errors) == len(self._all):
             return ReadError(causes.pop())
-        pulses = [at for at in self._all if names_pulse_wave(self.labels[at])]
+        pulses = [("name", at) for at in self._all if names_pulse_wave(self.labels[at])]
+        pulses += [
+            ("shape", lead.position)
+            for lead in self._those_that_open(unnamed if len(unnamed) == 1 else ())
+            if _heartbeats.shows_pulse_wave(lead.source)
+        ]
         return ReadError(
             f"No {self.term} is named as an ECG or shows heartbeats; there are "
             f"{list_labels(self.labels)}. "
-            + (
-                f"By its name, {self._title(pulses[0])} is {PULSE_WAVE} "
-                if pulses
-                else ""
+            + "".join(
+                f"By its {evidence}, {self._title(at)} is {PULSE_WAVE} "
+                for evidence, at in pulses[:1]
             )
             + f"If one of them is an ECG, choose it with {option(self.term)}"
             + f', and give "ecg" as {option("kind")}.' * (self.request.kind is None)

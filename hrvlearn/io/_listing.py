@@ -6,6 +6,7 @@ from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
+from hrvlearn.io._formats import bids, brainvision_header, hexoskin
 from hrvlearn.io._formats.wfdb import member_files
 
 # Anything else is listed, so that a recording with an odd suffix gets read or refused
@@ -20,14 +21,16 @@ _NOT_RECORDINGS = re.compile(
 )
 # A file with a header's stem is one of its annotation files, unless it ends like this.
 _OWN_FORMATS = re.compile(
-    r"\.(hea|csv|tsv|txt|xlsx|[eb]df|fit|hrm|sdf|acq)", re.IGNORECASE
+    r"\.(hea|csv|tsv|txt|xlsx|[eb]df|fit|hrm|sdf|acq|sml|vhdr|npy|npz|zip)",
+    re.IGNORECASE,
 )
 
 
 def list_recordings(folder: str | PathLike[str]) -> list[Path]:
     """Return the files in and below a folder that may be recordings, sorted.
 
-    A WFDB record counts once, by its header. Hidden files and documents are left out.
+    A WFDB or BrainVision record counts once, by its header. Hidden files and documents
+    are left out.
     """
     found = []
     for parent, folders, names in os.walk(folder, onerror=_raise):
@@ -41,7 +44,20 @@ def list_recordings(folder: str | PathLike[str]) -> list[Path]:
 
 def companions(path: Path) -> list[Path]:
     """Return the other files that a recording is read from, apart from WFDB's."""
-    return [parent for parent in path.parents if os.path.isfile(parent)]  # noqa: PTH113
+    files = [archive] if (archive := archive_around(path)) else []
+    with suppress(ValueError, OSError):  # reading the recording reports it
+        files += bids.sidecars(path)
+        header = path if path.suffix.lower() == ".vhdr" else None
+        if header := header or brainvision_header.header_beside(path):
+            files += [header, *brainvision_header.member_files(header)]
+        if (qualities := hexoskin.quality_file(path)) and qualities.is_file():
+            files.append(qualities)
+    return files
+
+
+def archive_around(path: Path) -> Path | None:
+    """Return the file that a path such as study.zip/s01.csv leads into."""
+    return next(filter(os.path.isfile, path.parents), None)
 
 
 def _one_file_a_record(paths: list[Path]) -> list[Path]:
@@ -51,6 +67,11 @@ def _one_file_a_record(paths: list[Path]) -> list[Path]:
     for header in headers:
         with suppress(ValueError, OSError):  # reading the record reports it
             members |= {name.casefold() for name in member_files(header)}
+    for path in paths:
+        if path.suffix.lower() == ".vhdr" or hexoskin.quality_file(path):
+            members |= {
+                file.name.casefold() for file in companions(path) if file != path
+            }
 
     def belongs_to_record(path: Path) -> bool:
         is_annotation = path.stem in stems and not _OWN_FORMATS.fullmatch(path.suffix)

@@ -34,6 +34,10 @@ class Request:
     kind: str | None = None
     lead: LeadChoice = "unchecked"
     notes: list[str] = field(default_factory=list)
+    # The .gz file that `path` came from, the archives around it, and their sizes in bytes.
+    packed: Path | None = None
+    depth: int = 0
+    unpacked: list[int] = field(default_factory=list)
 
     @property
     def name(self) -> str:

@@ -77,7 +77,22 @@ def array_source(
     samples: FloatArray, fs: float, unit: str, request: Request
 ) -> ECGSource:
     """Wrap samples that are already in memory."""
-    return make_source(lambda i, j: samples[i:j], samples.size, fs, unit, request)
+    return make_source(slices_of(samples), samples.size, fs, unit, request)
+
+
+def slices_of(samples: FloatArray) -> Fetch:
+    """Fetch from samples that are already in memory."""
+    return lambda start, stop: samples[start:stop]
+
+
+def shifted(fetch: Fetch, by: int) -> Fetch:
+    """Fetch as if the first `by` samples were not there."""
+    return lambda start, stop: fetch(start + by, stop + by)
+
+
+def finite(samples: FloatArray) -> FloatArray:
+    """Put NaN in place of stored floats that are infinite or as large as a code."""
+    return np.where(np.abs(samples) < 1e30, samples, np.nan)
 
 
 def load(source: ECGSource) -> ECG:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TextIO
 
+from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
 
 HEAD_BYTES = 2**18
@@ -59,6 +60,16 @@ class Text:
             _limits.check_limit(size, _limits.MOST_WHOLE_BYTES, "bytes of text")
         with self.open() as stream:
             return stream.read()
+
+
+def open_text(path: Path) -> Text:
+    """Wrap a file that has to be text, such as a header beside a recording."""
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    text = Text.from_file(path, head) if head else Text("")
+    if text is None:
+        raise ReadError(f"{path.name} should be text, but is corrupt.")
+    return text
 
 
 def guess_encoding(head: bytes) -> str:

@@ -15,7 +15,7 @@ _SPELLINGS = {
     "min": r"mins?|minutes?",
     "samples": r"samples?",
     "V": r"v|volts?",
-    "mV": r"mv|milli-?volts?|мв",
+    "mV": r"mv|m(illi-?)?volts?|мв",
     # A wrong guess of the code page turns µ into one or two other non-ASCII characters.
     "uV": r"(u|\?|[^\x00-\x7f]{1,2})v|mi[ck]ro-?volts?|мкв",
     "nV": r"nv|nano-?volts?",

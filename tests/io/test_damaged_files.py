@@ -1,16 +1,16 @@
 """Whatever a file holds, reading it gives a record or a ReadError, and nothing else."""
 
+import bz2
 import gzip
 import os
 import warnings
-import zipfile
 
 import numpy as np
 import pytest
 
 from hrvlearn import ECG, RRSeries, read
 from hrvlearn.exceptions import ReadError, ReadWarning
-from tests.io import _files
+from tests.io import _files, _lab_files
 from tests.io._files import ENDS, RR, lines
 
 N_MUTANTS = int(os.environ.get("HRVLEARN_FUZZ_RUNS", "60"))
@@ -25,8 +25,38 @@ RECORD = {
     "rec.atr": _files.annotation_bytes(RR / 10),
     "all.hea": "all/3 2 100 450\nrec 200\n~ 50\nrec 200\n",
 }
+RECORD |= _lab_files.brainvision_files(COUNTS, starts={200: 10})
+RECORD |= {
+    "a_physio.tsv": lines("{}\t0", COUNTS),
+    "a_physio.json": _lab_files.sidecar_text(["ecg", "trigger"]),
+    "RR_interval.csv": _lab_files.hexoskin_text(RR[:30]),
+    "RR_interval_quality.csv": _lab_files.hexoskin_text(RR[:30], [0, 128] * 15),
+}
+# A file that is damaged, and the one through which it is read.
+READ_BY = {
+    "bv.vmrk": "bv.vhdr",
+    "RR_interval_quality.csv": "RR_interval.csv",
+}
+VARIABLES = {
+    "rest": {"ecg": COUNTS[:60], "fs": 100},
+    "cell": np.array(["a", 1], object),
+}
 SEEDS = {
     **RECORD,
+    "opensignals": _lab_files.opensignals_text({"ECG": COUNTS[:60]}),
+    "labchart": 2 * _lab_files.labchart_text({"ECG": COUNTS[:30]}),
+    "acqknowledge": _lab_files.acqknowledge_text({"ECG": COUNTS[:30]}),
+    "shimmer": _lab_files.shimmer_text({"ECG_LL-RA_24BIT_CAL": COUNTS[:30]}),
+    "sml": _lab_files.sml_text(RR[:30]),
+    "ecg.wav": _lab_files.wav_bytes(COUNTS[:50]),
+    "npy": _lab_files.npy_bytes(RR[:30]),
+    "mat": _lab_files.mat_bytes(VARIABLES),
+    "mat 4": _lab_files.mat_bytes({"rr": RR[:30]}, format="4"),
+    "mat 7": _lab_files.mat_bytes(VARIABLES, do_compression=True),
+    "labchart mat": _lab_files.mat_bytes(_lab_files.labchart_variables(COUNTS[:20])),
+    "gz": gzip.compress(lines("{:.0f}", RR).encode(), mtime=0),
+    "zip": _lab_files.zip_bytes({"rr.txt": lines("{:.0f}", RR), "a/info.txt": "Hello"}),
+    "x.npz": _lab_files.zip_bytes({"rr.npy": _lab_files.npy_bytes(RR[:30])}),
     "edf": _files.edf_bytes(SIGNALS),
     "edf+d": _files.edf_bytes(SIGNALS, onsets=[0, 1, 5, 6]),
     "ishne": _files.ishne_bytes(COUNTS[:399].reshape(-1, 3)),
@@ -104,7 +134,8 @@ def test_fuzz(save, name):
     rng = np.random.default_rng(list(name.encode()))
     options = [{}, {}, {}, {"fs": 250}, {"unit": "ms"}, {"column": 0}, {"channel": 1}]
     for run in range(N_MUTANTS):
-        assert_read_or_refused(save(mutate(original, rng), name), **options[run % 7])
+        path = save(mutate(original, rng), name).with_name(READ_BY.get(name, name))
+        assert_read_or_refused(path, **options[run % 7])
 
 
 def test_fuzz_biopac(save, real_data, capfd):
@@ -122,25 +153,19 @@ def test_fuzz_biopac(save, real_data, capfd):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"800\n"), "Unpack it"),
+        (bz2.compress(b"800\n"), "Unpack it"),
+        (gzip.compress(bytes(257) + b"ustar" + bytes(250)), "Unpack it"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as .xlsx"),
-        (b"PK\x03\x04" + bytes(99), "workbook is truncated"),
+        (b"PK\x03\x04" + bytes(99), "archive is truncated"),
         (b"%PDF-1.4\n1 0 obj\n", "document"),
         (bytes(5000), "no format"),
         (np.random.default_rng(0).bytes(5000), "no format"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_other_files_are_named_for_what_they_are(read_back, content, cause):
     with pytest.raises(ReadError, match=cause):
         read_back(content)
-
-
-def test_an_archive_is_to_be_unpacked(tmp_path):
-    with zipfile.ZipFile(tmp_path / "session.zip", "w") as archive:
-        archive.writestr("IBI.csv", SEEDS["empatica"])
-    with pytest.raises(ReadError, match="Unpack it"):
-        read(tmp_path / "session.zip")
 
 
 def test_what_is_no_file_raises_an_os_error(tmp_path):

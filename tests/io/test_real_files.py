@@ -103,3 +103,43 @@ def test_annotations_without_beats_lead_to_the_rest_of_their_record(real_data):
 def test_a_database_lists_as_its_records(real_data, database):
     folder = real_data(database)
     assert list_recordings(folder) == sorted(folder.glob("*.hea"))
+
+
+@pytest.mark.filterwarnings("ignore::hrvlearn.exceptions.ReadWarning")
+@pytest.mark.parametrize(
+    ("name", "fs", "n_samples"),
+    [
+        ("opensignals_ecg.txt", 1000, 22_350),
+        ("hexoskin_ECG_I.wav", 256, 33_024),
+        ("shimmer_ecg.csv.gz", 512, 4688),
+    ],
+)
+def test_laboratory_ecgs(real_data, name, fs, n_samples):
+    ecg = read(real_data("more-exports") / name)
+    assert (ecg.fs, ecg.n_samples) == (fs, n_samples)
+
+
+@pytest.mark.parametrize(
+    ("name", "n_valid"),
+    [
+        ("hexoskin_RR_interval.csv", 141),
+        ("hrv_logger_pairs.csv", 3042),
+        ("intervals.npy", 337),
+        ("empatica_e4.zip", 3458),
+    ],
+)
+def test_laboratory_intervals(real_data, name, n_valid):
+    assert read(real_data("more-exports") / name).valid.sum() == n_valid
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("biosppy_ppg.txt", "pulse wave"),
+        ("ppg.mat", "pulse wave"),
+        ("labchart_no_ecg.txt", "No channel is named as an ECG.*8 'VolumeResp'"),
+    ],
+)
+def test_laboratory_files_without_an_ecg(real_data, name, cause):
+    with pytest.raises(ReadError, match=cause):
+        read(real_data("more-exports") / name)

@@ -14,7 +14,7 @@ from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
 from hrvlearn.io._leads import Channels
 from hrvlearn.io._request import Request
-from hrvlearn.io._signal import array_source, reconcile_length
+from hrvlearn.io._signal import array_source, finite, reconcile_length
 from hrvlearn.records._source import ECGSource
 
 _REVISIONS = range(30, 256)
@@ -63,7 +63,7 @@ def _read_channel(index: int, request: Request) -> ECGSource:
                 [index]
             )
             samples = np.asarray(channel.data, float)
-    samples = np.where(np.abs(samples) < 1e30, samples, np.nan)
+    samples = finite(samples)
     return array_source(samples, channel.samples_per_second, channel.units, request)
 
 

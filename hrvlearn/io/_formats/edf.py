@@ -128,13 +128,9 @@ def _pieces(
     pieces, free = [], 0
     for first, end in zip(firsts, [*firsts[1:], starts.size], strict=True):
         start, size = max(round(starts[first]), free), (end - first) * count
-        pieces.append(_signal.Piece(start, size, _shifted(fetch, first * count)))
+        pieces.append(_signal.Piece(start, size, _signal.shifted(fetch, first * count)))
         free = start + size + 1
     return pieces
-
-
-def _shifted(fetch: _signal.Fetch, by: int) -> _signal.Fetch:
-    return lambda start, stop: fetch(start + by, stop + by)
 
 
 def _read_intervals(

@@ -37,12 +37,7 @@ def read_polar_hrm(text: Text, request: Request) -> RRSeries:
     series = _read_section("HRData", whole, request)
     if length := re.match(r"(\d+):(\d+):(\d+)", _setting("length", whole)):
         hours, minutes, seconds = map(float, length.groups())
-        stated = 3600 * hours + 60 * minutes + seconds
-        if series.duration < 0.98 * stated - 5:
-            request.warn(
-                f"It is truncated or has dropouts: its intervals add up to "
-                f"{series.duration:,.0f} s of the {stated:,.0f} s that it states."
-            )
+        _beats.check_duration(series, 3600 * hours + 60 * minutes + seconds, request)
     return series
 
 

@@ -13,7 +13,7 @@ from hrvlearn.io import _signal
 from hrvlearn.io._formats.wfdb_annotations import Annotations, read_annotations
 from hrvlearn.io._formats.wfdb_header import Header, read_header
 from hrvlearn.io._formats.wfdb_samples import open_samples
-from hrvlearn.io._leads import Channels
+from hrvlearn.io._leads import Channels, Opener
 from hrvlearn.io._limits import check_gaps
 from hrvlearn.io._request import Request, option, reading
 from hrvlearn.io._units import MILLIVOLTS_PER, parse_unit
@@ -155,8 +155,13 @@ def _open_lead(header_path: Path, header: Header, request: Request) -> ECGSource
         signals, opener = parts[0][2].signals, partial(_open_segments, header, parts)
     else:
         signals, opener = header.signals, partial(_open_whole, header_path, header)
+    return choose_lead([signal.label for signal in signals], opener, request)
+
+
+def choose_lead(labels: list[str], opener: Opener, request: Request) -> ECGSource:
+    """Open a record's ECG; if it names no signal, that is presumed to be the first."""
     # WFDB's tools describe a nameless signal as "record 100, signal 0".
-    labels = ["" if ", signal " in s.label else s.label for s in signals]
+    labels = ["" if ", signal " in label else label for label in labels]
     presumed = None if any(labels) else 0
     return Channels(labels, opener, request, presumed=presumed).ecg()
 

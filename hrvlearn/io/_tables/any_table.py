@@ -51,7 +51,7 @@ def read_table(table: Table, request: Request) -> ECGSource | RRSeries:
     measured = measured_columns(table)
     column = None
     if request.column is not None:
-        column = _asked_for(table, request.column, "column")
+        column = table.find(request.column, "column")
         clocks = [clock for clock in clocks if clock is not column]
     if _holds_samples(table, [column] if column else measured, clocks, request):
         signals = [c for c in measured if _may_be_signal(c) and c is not column]
@@ -156,7 +156,7 @@ def _channel(table: Table, signals: list[Column], wish: int | str) -> Column | N
     if not leads and len(signals) < 2:
         return None
     if not str(wish).isdecimal():
-        return _asked_for(table, wish, "channel")
+        return table.find(wish, "channel")
     leads = (
         leads or [column for column in signals if column.role == "unknown"] or signals
     )
@@ -217,16 +217,6 @@ def _choose_by_content(
         + "".join(f"By its name, {name!r} is {PULSE_WAVE} " for name in pulses[:1])
         + f"If one of them is, choose it with {option('column')}."
     )
-
-
-def _asked_for(table: Table, wish: int | str, kind: str) -> Column:
-    column = table.columns[find_label([c.name for c in table.columns], wish, kind)]
-    if column not in table.filled:
-        raise ReadError(
-            f"The {kind} {wish!r} holds no numbers; there are {_listed(table)}. Choose "
-            f"another with {option(kind)}."
-        )
-    return column
 
 
 def _only(candidates: list[Column], table: Table) -> Column:

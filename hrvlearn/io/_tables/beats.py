@@ -1,5 +1,6 @@
 """Intervals and beat times in a table, with the stamps, flags and labels beside them."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -13,7 +14,11 @@ from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.cells import Parser, clean, kind_of, parse_number
 from hrvlearn.io._tables.column_content import row_counters
 from hrvlearn.io._tables.columns import names_status, role_of, ticks_a_second
-from hrvlearn.io._tables.evidence import check_unnamed_intervals, is_wave
+from hrvlearn.io._tables.evidence import (
+    check_unnamed_intervals,
+    check_unnamed_steps,
+    is_wave,
+)
 from hrvlearn.io._tables.interval_clocks import (
     empty_rows_hide_no_beats,
     find_dropouts,
@@ -40,6 +45,8 @@ def read_intervals(
     counters = [] if clocks else row_counters(table, column)[:1]
     values, stamps, flagged, labels = _load(table, column, clocks or counters, request)
     unit = column.unit
+    if (request.unit or unit) == "samples":
+        request = replace(request, fs=request.fs or table.rate)
     if request.unit is None and (ticks := ticks_a_second(column.name)):
         values, unit = values / (ticks / 1000), "ms"
     rows = _rows_of_recording(values, stamps, request)
@@ -93,6 +100,8 @@ def read_beat_times(table: Table, column: Column, request: Request) -> RRSeries:
             f"It looks like beat times, but {times[at + 1]:.12g} follows {times[at]:.12g}. "
             f"Mend that row, or choose another {option('column')}."
         )
+    if table.rate and _counts_samples(column, times, request):
+        request = replace(request, fs=request.fs or table.rate)
     scale = _beats.seconds_per_unit(
         float(np.median(steps)), _time_unit(column, times, request), request
     )
@@ -101,6 +110,9 @@ def read_beat_times(table: Table, column: Column, request: Request) -> RRSeries:
             "Its times are whole seconds, which cannot be the times of beats. Export RR "
             f"intervals, or choose another {option('column')}."
         )
+    is_stated = request.kind or request.unit or labels is not None
+    if column.role not in ("beats", "intervals") and not is_stated:
+        check_unnamed_steps(steps * scale, table)
     if times[0] * scale > _FIRST_EPOCH:
         # So far from zero a float keeps only µs; rounding removes the noise beyond them.
         times = np.round((times - times[0]) * scale, 6)
@@ -184,6 +196,17 @@ def _is_unset(cell: str) -> bool:
 def _names_fault(cell: str) -> bool:
     """Read a status, which marks a bad row by a word such as "artefact"."""
     return role_of(cell) == "bad"
+
+
+def _counts_samples(column: Column, times: FloatArray, request: Request) -> bool:
+    """Tell whether beat positions are sample numbers, and so need a header's rate."""
+    if unit := request.unit or column.unit:
+        return unit == "samples"
+    low, high = _LIKELY_MILLISECONDS
+    may_be_ms = column.role != "beats" and low <= np.median(np.diff(times)) <= high
+    return "sample" in fold(column.name) or not (
+        may_be_ms or "time" in fold(column.name)
+    )
 
 
 def _time_unit(column: Column, times: FloatArray, request: Request) -> str | None:

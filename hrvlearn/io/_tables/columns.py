@@ -44,7 +44,7 @@ _PLAIN_INTERVAL = re.compile(rf"{_INTERVAL}( intervals?)?( ?{_UNIT})?( ?\d+)?")
 
 def role_of(name: str) -> Role:
     """Tell from its name what a column holds."""
-    words = _words(name)
+    words = words_of(name)
     for role, pattern in _ROLES:
         if re.search(rf"(?<![^ ])(?:{pattern})(?![^ ])", words):
             return "ecg" if role in ("other", "index") and ecg_rank(name) == 2 else role
@@ -55,7 +55,7 @@ def role_of(name: str) -> Role:
 
 def lead_ranks(names: Sequence[str]) -> list[int]:
     """Rank the names of a table's columns as `ecg_ranks` does the labels of channels."""
-    as_given, as_words = ecg_ranks(names), ecg_ranks(list(map(_words, names)))
+    as_given, as_words = ecg_ranks(names), ecg_ranks(list(map(words_of, names)))
     return [
         (first or second) * (role_of(name) == "ecg")
         for name, first, second in zip(names, as_given, as_words, strict=True)
@@ -64,7 +64,7 @@ def lead_ranks(names: Sequence[str]) -> list[int]:
 
 def unit_of(name: str) -> str | None:
     """Return the unit in a name's brackets, or in its last word."""
-    words = _words(name).split()
+    words = words_of(name).split()
     bracketed = re.findall(r"[(\[](?:in )?([^()\[\]]*)[)\]]", fold(name))
     # V may also be a lead, and "sample" a voltage.
     is_doubtful = words[-1:] in (["v"], ["sample"]) and words[:-1] in ([], ["lead"])
@@ -84,14 +84,16 @@ def ticks_a_second(name: str) -> int | None:
 
 def names_beat_values(name: str) -> bool:
     """Tell whether a quantity may be intervals, which watches log under the name HRV."""
-    is_hrv = re.fullmatch(r"hrv|heart rate variability", _words(name))
+    is_hrv = re.fullmatch(r"hrv|heart rate variability", words_of(name))
     return bool(is_hrv) or is_plain_interval(name)
 
 
 def names_quantity(name: str) -> bool:
     """Tell whether a word names something that a sensor measures."""
     is_signal = OTHER_SIGNAL.search(fold(name)) or ecg_rank(name) == 2
-    is_count = re.search(r"\b(steps?|calories|speed|cadence|distance)\b", _words(name))
+    is_count = re.search(
+        r"\b(steps?|calories|speed|cadence|distance)\b", words_of(name)
+    )
     return bool(
         is_signal or is_count or role_of(name) == "rate" or names_beat_values(name)
     )
@@ -100,26 +102,26 @@ def names_quantity(name: str) -> bool:
 def names_subjects(name: str) -> bool:
     """Tell whether a column says whose recording each row belongs to."""
     return bool(
-        re.fullmatch(r"(subj|subject|participant|patient)( ?id)?|id", _words(name))
+        re.fullmatch(r"(subj|subject|participant|patient)( ?id)?|id", words_of(name))
     )
 
 
 def names_leads(name: str) -> bool:
     """Tell whether a column of words says which lead each row belongs to."""
-    return _words(name) in ("lead", "channel", "signal")
+    return words_of(name) in ("lead", "channel", "signal")
 
 
 def names_status(name: str) -> bool:
     """Tell whether a column may say in words, such as "artefact", what a row is."""
-    return bool(re.search(r"\b(status|quality|type|class|label)\b", _words(name)))
+    return bool(re.search(r"\b(status|quality|type|class|label)\b", words_of(name)))
 
 
 def is_plain_interval(name: str) -> bool:
     """Tell "RR (ms)" from names such as "corrected RR" and "duration"."""
-    return _PLAIN_INTERVAL.fullmatch(_words(name)) is not None
+    return _PLAIN_INTERVAL.fullmatch(words_of(name)) is not None
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     """Split a name at punctuation and where its letter case changes."""
     spaced = re.sub(
         r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200]

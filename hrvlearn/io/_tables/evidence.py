@@ -4,8 +4,9 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
+from hrvlearn.io._channels import list_labels
 from hrvlearn.io._request import Request, option
-from hrvlearn.io._tables.table import Table
+from hrvlearn.io._tables.table import Table, TextTable
 from hrvlearn.records._sampled_waves import looks_sampled
 
 _IF_THEY_ARE = f'If they are intervals, give "rr" as {option("kind")}.'
@@ -14,6 +15,7 @@ _STRETCH, _FEWEST_TO_GLIDE = 400, 60  # values
 _GLIDING = 0.11
 _FEWEST_FOR_HUM, _MOST_FOR_HUM = 1000, 2**15
 _FEW = 20  # values, too few to show how they behave
+_CODES = range(1, 10)  # as whole seconds, they would pass for intervals
 _SHORTEST_SIGNAL = 3  # s
 
 
@@ -69,29 +71,46 @@ def _glides(values: FloatArray) -> bool:
 
 def check_unnamed_intervals(values: FloatArray, table: Table, request: Request) -> None:
     """Refuse values that have only the size of intervals; warn if a title doubts them."""
-    known = values[values > 0]
     if is_wave(values):
         raise ReadError(
             "Its values run like samples of a signal, but it has no sampling rate. For "
             f"an ECG give {option('fs')}. {_IF_THEY_ARE}"
         )
-    ratios = known / np.quantile(known, 0.5, method="lower")
-    n_usual = np.count_nonzero((ratios > 0.3) & (ratios < 3))
-    if n_usual < (0.6 if known.size < _FEW else 0.8) * known.size:
-        raise ReadError(
-            f"No name says what its values are, and from {known.min():.4g} to "
-            f"{known.max():.4g} they are too unlike to be beat intervals. {_IF_THEY_ARE}"
-        )
-    n_lines_of_text = sum(bool(line.strip()) for line in table.titles)
-    n_text_columns = sum(column.kind == "text" for column in table.columns)
-    if known.size < _FEW and (n_lines_of_text > known.size or n_text_columns > 1):
-        raise ReadError(
-            f"It holds only {known.size} numbers among text, and no name says that they "
-            f"are beat intervals. {_IF_THEY_ARE}"
-        )
+    check_unnamed_steps(values[values > 0], table)
     if table.rate and values.size > _SHORTEST_SIGNAL * table.rate:
         request.warn(
             f"It states a sampling rate of {table.rate:g} Hz, but its values behave like "
             f'beat intervals, and were read as such. Give "rr" or "ecg" as '
             f"{option('kind')} to settle that."
         )
+
+
+def check_unnamed_steps(steps: FloatArray, table: Table) -> None:
+    """Refuse intervals, or the steps of beat times, that are rather codes or settings."""
+    ratios = steps / np.quantile(steps, 0.5, method="lower")
+    n_usual = np.count_nonzero((ratios > 0.3) & (ratios < 3))
+    if n_usual < (0.6 if steps.size < _FEW else 0.8) * steps.size:
+        doubt = f"from {steps.min():.4g} to {steps.max():.4g} they are too unlike"
+    elif steps.size < _FEW and _is_mostly_words(table, steps.size):
+        doubt = "they are too few, among so much else,"
+    elif np.isin(steps, _CODES).all() and (np.ptp(steps) or len(table.columns) > 1):
+        doubt = "they are too round"
+    else:
+        return
+    names = [column.name for column in table.columns]
+    raise ReadError(
+        f"No name says what its values are, and {doubt} to be beat intervals"
+        + (f"; there are {list_labels(names)}" if any(names) else "")
+        + f". {_IF_THEY_ARE}"
+    )
+
+
+def _is_mostly_words(table: Table, n_values: int) -> bool:
+    if not isinstance(table, TextTable):
+        return any(column.name for column in table.columns)  # a variable among others
+    words = [column.cells for column in table.columns if column.kind == "text"]
+    are_keys = any(
+        len(set(cells)) == len(cells) and len(cells[0]) > 1 for cells in words if cells
+    )
+    n_lines = sum(bool(line.strip()) for line in table.text.head().split("\n"))
+    return len(words) > 1 or are_keys or n_lines > 2 * n_values + 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._channels import list_labels, names_pulse_wave
+from hrvlearn.io._channels import find_label, list_labels, names_pulse_wave
 from hrvlearn.io._dropouts import (
     insert_gaps,
     skipped_rows,
@@ -32,14 +32,41 @@ _FIRST_EPOCH_MS = 1e11
 _COLUMNS_AT_ONCE = 16
 
 
+def read_channels(
+    table: Table,
+    positions: Sequence[int],
+    request: Request,
+    analog: Sequence[int] | None = None,
+) -> ECGSource:
+    """Read the ECG of a format whose header says that these columns are channels.
+
+    Unless another is asked for, only the `analog` ones are considered.
+    """
+    channels = [table.columns[position] for position in positions]
+    chosen = None
+    if request.column is not None:
+        chosen = table.find(request.column, "column")
+    elif request.channel is not None:
+        names = [channel.name for channel in channels]
+        position = positions[find_label(names, request.channel, "channel")]
+        chosen = table.find(position, "channel")
+    signals = [
+        column
+        for column in table.filled
+        if column is chosen or column.position in (analog or positions)
+    ]
+    if not signals:
+        raise ReadError("It holds no samples.")
+    return read_samples(table, signals, request, chosen)
+
+
 def read_samples(
     table: Table,
     signals: Sequence[Column],
     request: Request,
     chosen: Column | None = None,
-    presumed: Column | None = None,
 ) -> ECGSource:
-    """Read the ECG among columns of samples; `Channels` explains the last two."""
+    """Read the ECG among columns of samples, or the one that was chosen."""
     names = [column.name for column in table.columns]
     reader = SampleReader(table, signals, request)
 
@@ -54,10 +81,10 @@ def read_samples(
     return Channels(
         names,
         open_column,
-        request,
+        replace(request, column=None, channel=None),
         ranks=lead_ranks(names),
         signals=[column.position for column in signals],
-        presumed=presumed.position if presumed else None,
+        presumed=table.presumed,
         term="column",
     ).ecg(chosen.position if chosen else None)
 
@@ -79,6 +106,16 @@ class SampleReader:
 
     def load(self, column: Column, request: Request) -> tuple[FloatArray, float]:
         """Return a column's samples, and the rate that the file gives them."""
+        samples, fs = self._load_rows(column, request)
+        # A channel that is slower than the others fills only every few rows.
+        if np.isnan(samples[:2]).any() and request.fs is None:
+            rows = np.flatnonzero(~np.isnan(samples))
+            steps = np.diff(rows)
+            if steps.size > 10 and steps.min() > 1 and not (steps % steps.min()).any():
+                return samples[rows[0] % steps.min() :: steps.min()], fs / steps.min()
+        return samples, fs
+
+    def _load_rows(self, column: Column, request: Request) -> tuple[FloatArray, float]:
         stated = self._table.rate
         samples, *beside = self._parse(column, request)
         if self._timed is None:

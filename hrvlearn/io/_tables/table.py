@@ -11,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrvlearn._typing import FloatArray
+from hrvlearn.exceptions import ReadError
+from hrvlearn.io._channels import find_label, list_labels
+from hrvlearn.io._request import option
 from hrvlearn.io._tables.cells import Kind, Parser, choose_parser, kind_of
 from hrvlearn.io._tables.columns import Role, role_of, unit_of
 from hrvlearn.io._tables.layout import find_layout
 from hrvlearn.io._tables.separators import is_blank, split
 from hrvlearn.io._tables.titles import stated_names, stated_rate
 from hrvlearn.io._text import HEAD_BYTES, Text
+from hrvlearn.io._units import parse_unit
 
 FOOTER_LINES = 30
 _SAMPLE_ROWS = 4000
@@ -36,6 +40,7 @@ class Column:
     name: str
     kind: Kind
     cells: list[str]
+    stated_unit: str | None = None  # by a header, apart from the name
 
     @cached_property
     def role(self) -> Role:
@@ -45,7 +50,9 @@ class Column:
     @property
     def unit(self) -> str | None:
         """The unit of the parsed values, where the file states it."""
-        return "s" if self.kind == "time" else unit_of(self.name)
+        if self.kind == "time":
+            return "s"
+        return parse_unit(self.stated_unit) if self.stated_unit else unit_of(self.name)
 
     @cached_property
     def parser(self) -> Parser:
@@ -67,6 +74,7 @@ class Table:
     columns: list[Column]
     titles: Sequence[str] = ()
     rate: float | None = None
+    presumed: int | None = None  # the column that a format means to be the ECG
 
     @property
     def filled(self) -> list[Column]:
@@ -75,12 +83,29 @@ class Table:
             c for c in self.columns if c.kind in ("number", "time") and c.start.size
         ]
 
-    def rename(self, names: Mapping[int, str]) -> None:
-        """Give the columns at these positions the names that a header has for them."""
+    def rename(
+        self, names: Mapping[int, str], units: Mapping[int, str] | None = None
+    ) -> None:
+        """Give the columns at these positions the names and units that a header has."""
         self.columns = [
-            replace(column, name=names.get(column.position, column.name))
+            replace(
+                column,
+                name=names.get(column.position, column.name),
+                stated_unit=(units or {}).get(column.position, column.stated_unit),
+            )
             for column in self.columns
         ]
+
+    def find(self, wish: int | str, term: str) -> Column:
+        """Return the column of numbers that was asked for as a "column" or "channel"."""
+        names = [column.name for column in self.columns]
+        column = self.columns[find_label(names, wish, term)]
+        if column not in self.filled:
+            raise ReadError(
+                f"The {term} {wish!r} holds no numbers; there are {list_labels(names)}. "
+                f"Choose another with {option(term)}."
+            )
+        return column
 
 
 class ArrayTable(Table):

@@ -14,9 +14,13 @@ from hrvlearn.io._text import Text
 _MOST_CELLS = 50_000_000
 
 
-def is_zip(head: bytes) -> bool:
-    """Tell whether a file starts as a zip archive, and thus an .xlsx file, does."""
-    return head.startswith(b"PK\x03\x04")
+def is_workbook(path: Path) -> bool:
+    """Tell whether a zip archive is an .xlsx workbook; a damaged one, by its suffix."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    except Exception:  # its reader says what is wrong
+        return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
 def read_sheets(path: Path) -> dict[str, Text]:
@@ -43,11 +47,6 @@ def read_sheets(path: Path) -> dict[str, Text]:
 def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
-    if not any(member.filename == "xl/workbook.xml" for member in members):
-        raise ReadError(
-            "It is a zip archive, but no .xlsx workbook. Unpack it and read the file that "
-            "holds the recording, or save the spreadsheet as .xlsx or CSV."
-        )
     size = sum(member.file_size for member in members)
     _limits.check_limit(size, _limits.MOST_WHOLE_BYTES, "bytes when unpacked")
 
