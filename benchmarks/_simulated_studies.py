@@ -13,9 +13,11 @@ def make_study(design, n_subjects, rng, effect=1.0):
 
     A subject has 4 to 20 rows: an offset of its own, plus noise that drifts in time. It has
     one class in "diagnosis", runs of either class in "episodes", one class and then the
-    other in "protocol", and one number in "age".
+    other in "protocol", and one number in "age". In "one row" it has a single row.
     """
     sizes = rng.integers(4, 21, n_subjects)
+    if design == "one row":
+        design, sizes = "diagnosis", np.ones_like(sizes)
     y = np.concatenate([_targets(design, n, size, rng) for n, size in enumerate(sizes)])
     subjects = np.repeat(np.arange(n_subjects), sizes)
     drift = [_drift(rng.normal(size=(size, N_FEATURES))) for size in sizes]

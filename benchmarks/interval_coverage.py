@@ -22,6 +22,13 @@ from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
 from benchmarks._simulated_studies import make_study
 from hrvlearn.evaluation import compare_models
 
+# Each with its design, pair and effect. In the last, macro F1 is about 0.96.
+CASES = [
+    *product(("diagnosis", "episodes", "age"), ("linear", "flexible"), [1]),
+    ("one row", "linear", 1),
+    ("diagnosis", "linear", 2.5),
+]
+
 
 def best_feature(X):
     return X[:, :1]
@@ -63,15 +70,15 @@ def true_scores(model, study, folds, population):
     return pd.Series({"macro_f1": f1, "roc_auc": metrics.roc_auc_score(truth, output)})
 
 
-def coverage(design, pair, n_subjects, n_studies, n_new=2000):
+def coverage(design, pair, n_subjects, n_studies, n_new=2000, effect=1.0):
     """Return the share of the studies in which each interval holds its truth."""
     rng = np.random.default_rng(1)
     # The new subjects' own sampling error must not be the same in every study.
-    population = make_study(design, 5 * n_new, rng)
+    population = make_study(design, 5 * n_new, rng, effect)
     models = make_pair(pair, design == "age")
     hits = []
     for seed in range(n_studies):
-        study = make_study(design, n_subjects, rng)
+        study = make_study(design, n_subjects, rng, effect)
         found = compare_models(models, *study, random_state=seed)
         is_drawn = rng.permutation(5 * n_new)[population[2]] < n_new
         new = [column[is_drawn] for column in population]
@@ -94,12 +101,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=200)
     n_studies = parser.parse_args().studies
-    for n_subjects, design, pair in product(
-        (20, 50, 150), ("diagnosis", "episodes", "age"), ("linear", "flexible")
-    ):
-        shares = coverage(design, pair, n_subjects, n_studies)
+    for n_subjects, (design, pair, effect) in product((20, 50, 150), CASES):
+        shares = coverage(design, pair, n_subjects, n_studies, effect=effect)
         cells = ", ".join(f"{name} {share:.1%}" for name, share in shares.items())
-        print(f"{n_subjects} subjects, {design}, {pair}: {cells}", flush=True)
+        print(
+            f"{n_subjects} subjects, {design}, {pair}, × {effect}: {cells}", flush=True
+        )
 
 
 if __name__ == "__main__":

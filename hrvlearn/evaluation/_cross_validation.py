@@ -90,12 +90,15 @@ class CrossValidationResult(ClassificationScores):
     p_value: float | None = None
     by_subject: "CrossValidationResult | None" = None
 
-    def _headlines(self) -> list[str]:
-        f1, *others = self._score_lines()
-        lines = [f1, fold_line(self.fold_macro_f1), *others]
+    def __str__(self) -> str:
+        lines = [super().__str__()]
         if self.by_subject and self.n_subjects < self.predictions.size:
             lines += ["", "By subject", *self.by_subject._score_lines()]
-        return lines
+        return "\n".join(lines)
+
+    def _headlines(self) -> list[str]:
+        f1, *others = self._score_lines()
+        return [f1, fold_line(self.fold_macro_f1), *others]
 
     def _score_lines(self) -> list[str]:
         lines = [*super()._headlines(), *p_value_lines(self.p_value)]
@@ -117,7 +120,7 @@ def cross_validate_subjects(
     n_bootstrap: int = 1000,
     confidence: float = 0.95,
     return_estimators: bool = False,
-    progress: bool = False,
+    progress: bool | None = False,
     random_state: int | np.random.RandomState | None = 0,
     n_jobs: int | None = None,
     n_permutations: int = 0,
@@ -150,13 +153,13 @@ def cross_validate_subjects(
     n_bootstrap : int, default=1000
         Number of draws of the subjects for the intervals. These are those of
         `score_predictions`, widened for small studies: with n subjects of equally many
-        rows, by √(1 + 20 / n).
+        rows, by √(1 + 20 / n). None claims more than n subjects without an error can show.
     confidence : float, default=0.95
         Coverage of the intervals.
     return_estimators : bool, default=False
         Whether to keep the fitted model of each fold.
-    progress : bool, default=False
-        Whether to show a progress bar.
+    progress : bool or None, default=False
+        Whether to show a progress bar; with None, for long runs in a terminal or notebook.
     random_state : int, RandomState or None, default=0
         Seed of the draws and shuffles, and of the order in which like subjects are dealt
         to the folds. The estimator and the sampler have their own.
@@ -270,7 +273,7 @@ def _score_classes(
         task.y, predicted.values, pd.factorize(folds, sort=True)[0]
     )
     return CrossValidationResult(
-        **vars(_with_wider_intervals(scores, task)),
+        **vars(_with_wider_intervals(scores, task, bootstrap)),
         predictions=predicted.values,
         probabilities=probabilities,
         folds=folds,
@@ -283,15 +286,24 @@ def _score_classes(
 
 
 def _with_wider_intervals(
-    scores: ClassificationScores, task: Task
+    scores: ClassificationScores, task: Task, bootstrap: Bootstrap
 ) -> ClassificationScores:
+    def wider(value: Any, ends: Any, n_subjects: Any) -> Any:
+        low, high = widened(value, ends[0], ends[1], task, "macro_f1")
+        return bootstrap.loosened(low, high, n_subjects)
+
     table = scores.per_class.copy()
+    n_others = [np.unique(task.subjects[task.y != c]).size for c in scores.classes]
     for metric in CLASS_METRICS:
-        names = [f"{metric}_low", f"{metric}_high"]
-        low, high = table[names].to_numpy().T
-        table[names] = widened(table[metric].to_numpy(), low, high, task, "macro_f1").T
-    ends = widened(scores.macro_f1, *scores.macro_f1_interval, task, "macro_f1")
-    return replace(scores, per_class=table, macro_f1_interval=tuple(ends.tolist()))
+        low, high = f"{metric}_low", f"{metric}_high"
+        n = n_others if metric == "specificity" else table["n_subjects"].to_numpy()
+        table[low], table[high] = wider(
+            table[metric].to_numpy(), table[[low, high]].to_numpy().T, n
+        )
+    ends = wider(scores.macro_f1, scores.macro_f1_interval, scores.n_subjects)
+    return replace(
+        scores, per_class=table, macro_f1_interval=(float(ends[0]), float(ends[1]))
+    )
 
 
 def _score_numbers(

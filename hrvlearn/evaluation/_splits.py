@@ -38,7 +38,15 @@ def split_subjects(
             # Whether that matters is checked below.
             warnings.filterwarnings("ignore", "The groups parameter is ignored")
             splits = list(check_cv(cv).split(rows[:, np.newaxis], y, groups))
-    splits = [(rows[train], rows[test]) for train, test in splits if rows[test].size]
+    try:
+        splits = [
+            (rows[train], rows[test]) for train, test in splits if rows[test].size
+        ]
+    except IndexError:
+        raise ValueError(
+            f"The folds were made for other rows than these {rows.size}. Use a number of "
+            "folds, or a splitter such as GroupKFold."
+        ) from None
     for fold, (train, test) in enumerate(splits):
         _check_apart(fold, train, test, groups)
         if not is_regression:

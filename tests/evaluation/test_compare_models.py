@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import binomtest
 from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression, RidgeClassifier
 from sklearn.metrics import f1_score, roc_auc_score
@@ -106,6 +107,17 @@ def test_models_that_begin_otherwise_do_not():
 def test_intervals_cover_in_simulated_studies():
     shares = coverage("diagnosis", "linear", n_subjects=20, n_studies=30, n_new=200)
     assert shares.mean() > 0.87
+
+
+def test_a_flawless_sample_is_no_proof_of_a_flawless_model():
+    y = GROUPS < 5
+    result = cross_validate_subjects(GaussianNB(), X + 99 * y[:, np.newaxis], y, GROUPS)
+    of_all, of_five = (binomtest(n, n).proportion_ci().low for n in (20, 5))
+    assert_allclose(
+        [result.macro_f1_interval, result.roc_auc_interval], [[of_all, 1]] * 2
+    )
+    assert result.per_class.loc[True, "sensitivity_low"] == pytest.approx(of_five)
+    assert result.per_class.loc[False, "specificity_low"] == pytest.approx(of_five)
 
 
 @pytest.mark.parametrize("progress", [True, None])

@@ -214,10 +214,16 @@ def test_stability_follows_its_formula():
     assert np.isnan(stability(pd.DataFrame(np.ones((5, 3), bool))))
 
 
-def test_records_are_measured_once():
+@pytest.mark.parametrize(
+    ("model", "selector"),
+    [
+        (make_pipeline(CountedMean(), StandardScaler(), GaussianNB()), KBEST),
+        (GaussianNB(), make_pipeline(CountedMean(), KBEST)),
+    ],
+)
+def test_records_are_measured_once(model, selector):
     CountedMean.n_measured = 0
-    model = make_pipeline(CountedMean(), StandardScaler(), GaussianNB())
-    options = {"selector": KBEST, "n_features": [1, 2], "n_permutations": 2, "cv": 2}
+    options = {"selector": selector, "n_features": [1, 2], "n_permutations": 2, "cv": 2}
     result = select(model, ROWS, Y[:48], GROUPS[:48], **options)
     assert CountedMean.n_measured == len(ROWS)
     assert result.frequencies.to_dict() == {"mean": 1}
@@ -290,6 +296,7 @@ def test_workers_and_pickling_change_nothing():
         ({"n_features": [0, 2]}, "whole numbers from 1 up"),
         ({"n_features": 0.5}, "whole numbers from 1 up"),
         ({"inner_cv": [([0], [1])]}, "a number of folds or a splitter"),
+        ({"inner_cv": PredefinedSplit(GROUPS % 3)}, "other rows than these 96"),
         ({"selector": StandardScaler()}, "feature selector with get_support"),
         ({"selector": fs.SelectFromModel(LassoCV(), prefit=True)}, "already seen"),
         ({"estimator": LinearRegression()}, "Give it f_regression"),

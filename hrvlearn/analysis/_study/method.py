@@ -238,7 +238,9 @@ def _scoring(evaluation: Evaluation) -> Iterator[str]:
         f"The {100 * result.confidence:g} % confidence intervals are percentiles of "
         f"{evaluation.bootstrap.n_bootstrap:,} bootstrap samples of whole subjects, "
         f"widened by a factor of {widening(sizes):.2f}{_by_subject(evaluation)} to allow "
-        "for the number of subjects and the overlap of the training folds."
+        "for the number of subjects and the overlap of the training folds. No lower "
+        "limit was allowed above the Clopper-Pearson limit for as many subjects without "
+        "an error."
     )
     if evaluation.features.selections is not None:
         yield (

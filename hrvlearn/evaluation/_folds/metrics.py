@@ -25,14 +25,10 @@ from hrvlearn.evaluation._scores import (
 
 METRIC_TITLES = {"macro_f1": "Macro F1", "roc_auc": "ROC AUC", "mae": "MAE", "r2": "R²"}
 
-_RANGES = {
-    "macro_f1": (0, 1),
-    "roc_auc": (0, 1),
-    "mae": (0, np.inf),
-    "r2": (-np.inf, 1),
-}
+_SHARES = ("macro_f1", "roc_auc")
+_RANGES = dict.fromkeys(_SHARES, (0, 1)) | {"mae": (0, np.inf), "r2": (-np.inf, 1)}
 # The variance of the draws is raised by this over the number of subjects. It was set in
-# simulations; benchmarks/interval_coverage.py checks it on other studies and models.
+# simulations; benchmarks/interval_coverage.py checks it.
 _SMALL_STUDY = 20
 _CELLS_AT_ONCE = 2**17
 
@@ -70,7 +66,17 @@ class Bootstrap:
         """Sum up a metric's values in the `draws`; None stands for a difference."""
         ends = percentile_interval(scores[1:], self.confidence)
         low, high = widened(scores[0], *ends, task, metric)
+        if metric in _SHARES:
+            low, high = self.loosened(low, high, task.first_rows.size)
         return Estimate(float(scores[0]), float(low), float(high))
+
+    def loosened(self, low: Any, high: Any, n_subjects: Any) -> tuple[Any, Any]:
+        """Claim no more than Clopper and Pearson's limit for subjects without an error.
+
+        Where errors are rare, a sample may hold none, and then neither does any draw.
+        """
+        limit = ((1 - self.confidence) / 2) ** (1 / np.maximum(n_subjects, 1))
+        return np.minimum(low, limit), np.maximum(high, 1 - limit)
 
 
 def widening(rows_a_subject: NDArray[Any]) -> float:

@@ -95,7 +95,10 @@ def take_apart(
     if sampler is not None:
         final = with_sampler(final, sampler)
 
-    model = make_pipeline(*map(clone, steps[:place]), final)
+    front = steps[:place]
+    if not isinstance(final, RhythmClassifier):  # which measures for itself
+        front, before_selector = [*front, *before_selector], []
+    model = make_pipeline(*map(clone, front), final)
     rows, names, model, _ = Measurer(X, jobs).measure(model, None)
     if isinstance(model, TableClassifier):
         # What the classifier itself puts before a selector.
