@@ -19,9 +19,8 @@ SAME_BEATS = """
 import sys
 from pathlib import Path
 import hrvlearn
-from hrvlearn.analysis._beats import find_beats_with_progress
 from hrvlearn.analysis._settings import Settings
-in_blocks = find_beats_with_progress(Settings().open(Path(sys.argv[1])), Settings())
+in_blocks = hrvlearn.RPeakDetector()._detect_source(Settings().open(Path(sys.argv[1])))
 in_memory = hrvlearn.RPeakDetector().transform([hrvlearn.read(sys.argv[1])])[0]
 sys.exit(None if in_blocks == in_memory else "The beats differ.")
 """

@@ -9,6 +9,7 @@ from .analysis._measure_files import measure_files as measure_files
 from .ecg._delineator import WaveDelineator as WaveDelineator
 from .ecg._denoiser import ECGDenoiser as ECGDenoiser
 from .ecg._detector import RPeakDetector as RPeakDetector
+from .ecg._labeler import BeatLabeler as BeatLabeler
 from .ecg._waves import Waves as Waves
 from .features._catalogue import feature_catalogue as feature_catalogue
 from .features._circadian import CircadianFeatures as CircadianFeatures

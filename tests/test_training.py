@@ -10,9 +10,17 @@ from benchmarks._detection import FOLDS
 from hrvlearn.datasets import list_records
 from hrvlearn.ecg._delineation import network
 from hrvlearn.ecg._detection import learned
+from hrvlearn.ecg._labelling import network as labelling
 from hrvlearn.models import _pretrained
 from hrvlearn.rr import _ectopy_network
-from training import _ectopy_descent, delineator, detector, ectopy_filter, rhythm_model
+from training import (
+    _ectopy_descent,
+    delineator,
+    detector,
+    ectopy_filter,
+    rhythm_model,
+    waveform_model,
+)
 from training._records import cache_of, full_names
 
 SHIPPED = {
@@ -20,12 +28,17 @@ SHIPPED = {
     delineator: network.WEIGHTS_FILE,
     ectopy_filter: _ectopy_network.WEIGHTS_FILE,
     rhythm_model: _pretrained.WEIGHTS_FILE,
+    waveform_model: labelling.WEIGHTS_FILE,
 }
 
 
 @pytest.mark.parametrize(
     ("script", "path"),
-    [*SHIPPED.items(), (detector, FOLDS), (ectopy_filter, filter_healthy.FOLDS)],
+    [
+        *SHIPPED.items(),
+        (detector, FOLDS),
+        (ectopy_filter, filter_healthy.FOLDS),
+    ],
 )
 def test_each_weight_file_records_the_data_of_its_script(script, path):
     with np.load(path) as file:
@@ -47,7 +60,8 @@ def test_missing_records_are_named_with_the_mend(script, tmp_path, monkeypatch):
     with pytest.raises(SystemExit) as stop:
         script.main(["--output", str(tmp_path / "weights.npz")])
     for database, names in script.RECORDS.items():
-        assert f"hrvlearn fetch {database} {' '.join(names)} --" in str(stop.value)
+        if database not in ("ecg-arrhythmia", "eegmat"):  # which it cannot fetch
+            assert f"hrvlearn fetch {database} {' '.join(names)} --" in str(stop.value)
 
 
 def test_a_cache_of_fixed_records_holds_those_and_no_others(tmp_path, monkeypatch):
@@ -114,3 +128,19 @@ def test_the_filters_gradients_match_finite_differences():
     weights = {name: w + rng.normal(0, 0.02, w.shape) for name, w in initial.items()}
     batch = rng.normal(size=(3, 40, 7)), rng.integers(-1, 2, size=(3, 40))
     assert_gradients_match(_ectopy_descent, weights, batch, rng, step_size=1e-8)
+
+
+def test_pytorch_trains_the_network_that_the_package_runs():
+    torch = pytest.importorskip("torch")
+    from training._waveform import descent
+
+    rng = np.random.default_rng(0)
+    shapes = (30, descent.LENGTH, descent.N_TRACES), (30, 5)
+    inputs = labelling.Inputs(*(rng.normal(size=s).astype(np.float32) for s in shapes))
+    weights = {
+        name: w.detach() + 0.02 * torch.randn(w.shape)
+        for name, w in descent.initial_weights(5).items()
+    }
+    logits = descent.forward(weights, *map(torch.from_numpy, inputs), torch.zeros(30))
+    arrays = {name: w.numpy() for name, w in weights.items()}
+    np.testing.assert_allclose(labelling.score_beats(arrays, inputs), logits, atol=1e-3)

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hrvlearn._pickling import stamp, unstamp
+from hrvlearn._typing import FloatArray
 from hrvlearn.analysis._durations import valid_seconds
+from hrvlearn.analysis._ectopy_and_pauses import count_kinds, count_pauses
 from hrvlearn.analysis._output import plain
 from hrvlearn.analysis._saving import save
 from hrvlearn.analysis._settings import Settings
@@ -48,11 +50,11 @@ class Analysis:
     name : str
         The name of the file, without its folder, or of the record.
     beats : RRSeries
-        The intervals as read or detected.
+        The intervals as read or detected. A human ECG's have the labels of `BeatLabeler`.
     filtered : RRSeries
         The intervals after the filter, and before any detrending.
     timeline : RhythmTimeline
-        The rhythm over time, judged from `beats`.
+        The rhythm over time, judged from the ECG or else from `beats`.
     warnings : list of str
         What the reader had to say, such as that the file is truncated.
 
@@ -81,6 +83,7 @@ class Analysis:
     _measures: list[Measure]
     _band_cautions: dict[str, str]
     _channel: str | None = None  # if the file holds several
+    _pauses: FloatArray | None = None  # None for intervals
 
     @property
     def hrv(self) -> "pd.Series":
@@ -92,11 +95,23 @@ class Analysis:
         )
 
     @property
+    def pauses(self) -> "pd.DataFrame":
+        """The `start`, `stop` and `duration` in s of each pause of over 3 s.
+
+        A pause is a clean, flat ECG between two beats; a lost lead is none. Intervals
+        alone cannot tell the two apart, so for them the table is empty.
+        """
+        import pandas as pd
+
+        table = pd.DataFrame(self._pauses, columns=["start", "stop"], dtype=float)
+        return table.assign(duration=table["stop"] - table["start"])
+
+    @property
     def cautions(self) -> list[str]:
         """Why HRV means little here, or needs care.
 
-        Any of "wrong_species", "af", "artefacts", "gaps", "too_short", "above_bands",
-        "slow_breathing" and "human_only".
+        Any of "wrong_species", "af", "pauses", "artefacts", "gaps", "too_short",
+        "above_bands", "slow_breathing" and "human_only".
         """
         return list(self._caution_texts())
 
@@ -172,6 +187,15 @@ class Analysis:
         """Mean rate in bpm before the filter, which in AF rejects the quick beats."""
         return float(60_000 / self.beats.intervals[self.beats.valid].mean())
 
+    @property
+    def _pause_facts(self) -> dict[str, Any]:
+        return count_pauses(self.beats, self._pauses)
+
+    @property
+    def _beat_kinds(self) -> dict[str, dict[str, float]] | None:
+        is_labelled = self._fs and self.beats.labels is not None
+        return count_kinds(self.beats) if is_labelled else None
+
     def _caution_texts(self) -> dict[str, str]:
         found = {}
         if mismatch := rate_mismatch(self.beats):
@@ -181,6 +205,12 @@ class Analysis:
                 f"Atrial fibrillation fills {100 * burden:.3g} % of the time that could "
                 "be judged. HRV describes sinus rhythm: in AF it says little about the "
                 "autonomic nervous system."
+            )
+        if (pauses := self._pause_facts)["count"]:
+            found["pauses"] = (
+                f"Pauses of over {pauses['over']:.3g} s were found: {pauses['count']}, the "
+                f"longest {pauses['longest']:.1f} s. The measures leave them out, and so "
+                "understate the variability."
             )
         if self._artefact_share >= _POOR_QUALITY:
             left_in = ", and no filter was applied" * (
@@ -234,11 +264,14 @@ class Analysis:
             "units": {m.feature.name: m.feature.unit for m in self._measures},
             "too_short_for": [m.feature.name for m in self._measures if m.too_short],
             "rhythm": {
+                "judged_by": self.timeline.judged_by,
                 "heart_rate": self._heart_rate,
                 "af_burden": self.timeline.af_burden,
                 "seconds": self.timeline.durations,
                 "episodes": self.timeline.episodes.to_dict("records"),
             },
+            "beat_labels": self._beat_kinds,
+            "pauses": self._pause_facts | {"episodes": self.pauses.to_dict("records")},
             "cautions": self._caution_texts(),
             "warnings": self.warnings,
             "settings": self._description,

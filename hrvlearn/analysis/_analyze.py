@@ -2,6 +2,8 @@
 
 import copy
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -16,6 +18,9 @@ from hrvlearn.analysis._durations import valid_seconds
 from hrvlearn.analysis._output import printable
 from hrvlearn.analysis._settings import Settings, as_applied
 from hrvlearn.analysis._strips import cut_strips
+from hrvlearn.ecg._labelling.kinds import with_labels
+from hrvlearn.ecg._labelling.network import shipped_network
+from hrvlearn.ecg._pauses import find_pauses
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
 from hrvlearn.features._base import Feature
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
@@ -23,6 +28,7 @@ from hrvlearn.features._hrv import select_columns
 from hrvlearn.features._segments import long_enough
 from hrvlearn.io._recordings import Recording, find_beats, time_span
 from hrvlearn.io._request import option
+from hrvlearn.models._waveform import read_waveform
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._rr_series import RRSeries
@@ -52,7 +58,7 @@ def analyze(
     kind: str | None = None,
     progress: bool = False,
 ) -> Analysis:
-    """Find the quality, the HRV measures and the rhythm of one recording.
+    """Find the quality, HRV measures, rhythm, ectopy and pauses of one recording.
 
     This is ``hrvlearn analyze``. Each step is given by name or, to set any of its
     parameters, as an estimator. A long ECG is read from its file a block at a time.
@@ -68,7 +74,8 @@ def analyze(
         and a detector, gets the whole ECG at once.
     filter : str, estimator or None, default="ectopy"
         Finds artefacts and ectopic beats: "ectopy", "lipponen" (as Kubios), "adaptive",
-        "edbscan", "percentage" or "annotation". None or "none" leaves them in.
+        "edbscan", "percentage" or "annotation", which goes by the labels of the file or,
+        for an ECG, of `BeatLabeler`. None or "none" leaves them in.
     action : {"invalidate", "replace"}, default=None
         What the filter does with them, in place of its own choice.
     detrend : bool or RRDetrender, default=False
@@ -144,17 +151,27 @@ def analyze(
         name, recording = _open(source, settings)
         ecg = recording if isinstance(recording, ECGSource) else None
         channel = printable(ecg.channel) if ecg and ecg.channel else None
-        beats = _find_beats(recording, settings.make_detector(), progress)
+        with _watched(recording, progress) as watched:
+            beats = find_beats(watched, settings.make_detector())
         if not beats.valid.any():
             where = name if channel is None else f"channel {channel} of {name}"
             raise ValueError(
                 f"No valid interval between heartbeats was found in {where}. If it is an "
                 f"ECG, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"
             )
+        reading = None
+        if ecg and species == HUMAN:
+            with _watched(ecg, progress) as watched:
+                reading = read_waveform(watched, beats, shipped_network())
+            if beats.labels is None:
+                beats = with_labels(beats, reading.scores, shipped_network())
         (filtered,), (measured,), (marked,) = settings.clean([beats])
         values = step._table([measured])[0].tolist()
-        timeline = settings.find_rhythm(recording, beats)
-        strips = cut_strips(ecg, beats, timeline) if ecg else []
+        timeline = settings.find_rhythm(recording, beats, reading)
+        pauses, strips = None, []
+        if ecg:
+            pauses = find_pauses(ecg, beats)
+            strips = cut_strips(ecg, beats, timeline, pauses)
     if mismatch := rate_mismatch(beats):  # a caution, and so not among the warnings
         heard = [message for message in heard if message != mismatch]
         warnings.warn(mismatch, SpeciesWarning, stacklevel=2)
@@ -188,6 +205,7 @@ def analyze(
         if has_bands
         else {},
         _channel=channel,
+        _pauses=pauses,
     )
 
 
@@ -236,9 +254,12 @@ def _open(source: object, settings: Settings) -> tuple[str, Recording]:
     return printable(source.name or "recording"), recording
 
 
-def _find_beats(recording: Recording, detector: Any, progress: bool) -> RRSeries:
+@contextmanager
+def _watched(recording: Recording, progress: bool) -> Iterator[Any]:
+    """Give the recording, with a bar that shows how much of an ECG has been read."""
     if isinstance(recording, RRSeries):
-        return recording
+        yield recording
+        return
     per_minute = 60 * recording.fs
     minutes = int(recording.n_samples / per_minute)
     with progress_bar(None, "min", minutes, progress) as bar:
@@ -247,4 +268,4 @@ def _find_beats(recording: Recording, detector: Any, progress: bool) -> RRSeries
             bar.update(max(int(start / per_minute) - bar.n, 0))
             return recording.read(start, stop)
 
-        return find_beats(replace(recording, read=read), detector)
+        yield replace(recording, read=read)

@@ -106,6 +106,15 @@ class Settings:
             return self.detector
         return hrvlearn.RPeakDetector(**_given(method=self.detector))
 
+    def make_labelling_detector(self) -> Any:
+        """Return the detector, within a `BeatLabeler` if the filter needs labels."""
+        detector = self.make_detector()
+        needs_labels = isinstance(self.make_filter(), hrvlearn.AnnotationFilter)
+        is_plain = isinstance(detector, hrvlearn.RPeakDetector)
+        if needs_labels and is_plain and self.species == "human":
+            return hrvlearn.BeatLabeler(detector=detector)
+        return detector
+
     def make_filter(self) -> Any:
         """Return the filter, or None."""
         from sklearn.base import clone
@@ -198,16 +207,26 @@ class Settings:
         measured = filtered if detrender is None else apply_step(detrender, filtered)
         return filtered, measured, marked
 
-    def find_rhythm(self, recording: Any, beats: Any) -> Any:
-        """Return what `rhythm_timeline` gives for the recording, from its known beats."""
+    def find_rhythm(self, recording: Any, beats: Any, reading: Any = None) -> Any:
+        """Return what `rhythm_timeline` gives for the recording, from its known beats.
+
+        `reading` is the shipped network's of its waveform, if that is at hand.
+        """
         from hrvlearn.io._recordings import time_span
         from hrvlearn.models._timeline import check_model, timeline_of_beats
 
-        model = None if self.model is None else check_model(self.model)
+        is_shipped = self.model is None
+        model = hrvlearn.load_pretrained() if is_shipped else check_model(self.model)
+        if isinstance(recording, hrvlearn.RRSeries) or not model._network_for(
+            recording
+        ):
+            reading = None
+        elif reading is None or not is_shipped:
+            reading = model._read_waveform(recording, beats)
         if not self.judges_rhythm:  # a caution says so, and the model need not
             nothing = beats.valid & False
             beats = beats._with(valid=nothing, species=self._judged_species[0])
-        return timeline_of_beats(beats, *time_span(recording), model)
+        return timeline_of_beats(beats, *time_span(recording), model, reading)
 
     def options(self) -> dict[str, Any]:
         """Return the options as plain values."""
@@ -238,6 +257,8 @@ class Settings:
         steps.get("IrregularityFeatures", {})["edition"] = LATEST_EDITION
         for ectopy in self._ectopy_filters():
             steps.setdefault("EctopyFilter", {})["edition"] = ectopy._edition
+        if self.rhythm and self.model is None:
+            steps["load_pretrained"] = {"waveform": True}
         return {"options": self.options(), "steps": steps, "versions": versions()}
 
     def _ectopy_filters(self) -> list[Any]:

@@ -3,6 +3,9 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from hrvlearn._typing import FloatArray
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
@@ -27,10 +30,12 @@ def strip_seconds(species: str) -> float:
     return _STRIP_SECONDS / SPECIES[species].time_scale
 
 
-def cut_strips(source: ECGSource, beats: RRSeries, timeline: Any) -> list[Strip]:
-    """Return all of a short ECG, or else a strip of the main rhythm and one of any AF."""
+def cut_strips(
+    source: ECGSource, beats: RRSeries, timeline: Any, pauses: FloatArray
+) -> list[Strip]:
+    """Return all of a short ECG, or else strips of the main rhythm, of AF and a pause."""
     strips = []
-    for title, start in _choose(source.n_samples / source.fs, beats, timeline):
+    for title, start in _choose(source.n_samples / source.fs, beats, timeline, pauses):
         first = max(round((start - _CONTEXT_SECONDS) * source.fs), 0)
         end = round(
             (start + strip_seconds(source.species) + _CONTEXT_SECONDS) * source.fs
@@ -44,7 +49,9 @@ def cut_strips(source: ECGSource, beats: RRSeries, timeline: Any) -> list[Strip]
     return strips
 
 
-def _choose(duration: float, beats: RRSeries, timeline: Any) -> list[tuple[str, float]]:
+def _choose(
+    duration: float, beats: RRSeries, timeline: Any, pauses: FloatArray
+) -> list[tuple[str, float]]:
     seconds = strip_seconds(beats.species)
     if (n_strips := round(duration / seconds)) <= _MOST_STRIPS:
         return [("ECG", seconds * k) for k in range(max(n_strips, 1))]
@@ -58,6 +65,11 @@ def _choose(duration: float, beats: RRSeries, timeline: Any) -> list[tuple[str, 
             chosen[title] = (own["start"].iloc[-1] + own["stop"].iloc[-1]) / 2
     valid_beats = beats.beat_times[1:][beats.valid]
     chosen = chosen or {"ECG": valid_beats[valid_beats.size // 2]}
+    if pauses.size:  # a long one is shown from its start
+        start, stop = pauses[np.diff(pauses).argmax()]
+        chosen["ECG in the longest pause"] = min(
+            (start + stop) / 2, start + seconds / 3
+        )
     latest = duration - seconds
     return [
         (title, math.floor(min(max(middle - seconds / 2, 0), latest)))

@@ -34,6 +34,13 @@ RHYTHM_NAMES = {
     "AF": "Atrial fibrillation",
     "undetermined": "Not judged",
 }
+KIND_NAMES = {
+    "N": "Normal",
+    "S": "Supraventricular",
+    "V": "Ventricular",
+    "Q": "Unclassified",
+}
+MODEL_NAMES = {"waveform": "waveform and intervals", "intervals": "intervals alone"}
 TOO_SHORT_MARK = "*"
 DISCLAIMER = "For research only: this is not a diagnosis, nor a medical device."
 
@@ -109,6 +116,7 @@ def rhythm_facts(analysis: Analysis) -> dict[str, str]:
         if not analysis._settings.judges_rhythm:
             why = f"no model for the {analysis.beats.species}"
         return facts | {RHYTHM_NAMES["undetermined"]: why}
+    facts["Judged by"] = MODEL_NAMES[timeline.judged_by]
     seconds = timeline.durations
     total = sum(seconds.values())
     facts |= {
@@ -125,6 +133,24 @@ def rhythm_facts(analysis: Analysis) -> dict[str, str]:
     return facts
 
 
+def beat_facts(analysis: Analysis) -> dict[str, str]:
+    """Say how many beats are of each kind, and how many pauses lie between them."""
+    facts, pauses = {}, analysis._pause_facts
+    if kinds := analysis._beat_kinds:
+        facts = {
+            name: f"{kinds['counts'][kind]:,} ({_percent(kinds['burden'][kind])})"
+            for kind, name in KIND_NAMES.items()
+        }
+    text = f"{pauses['count'] or 'none'}"
+    if pauses["count"] is None:
+        text = f"up to {pauses['other_long_intervals']:,}; any may be a dropout"
+    elif pauses["count"]:
+        text += f", longest {pauses['longest']:.1f} s"
+    if pauses["count"] is not None and pauses["other_long_intervals"]:
+        text += f"; unreadable gaps: {pauses['other_long_intervals']:,}"
+    return facts | {f"Pauses over {pauses['over']:.3g} s": text}
+
+
 def sections(analysis: Analysis) -> dict[str, dict[str, str]]:
     """Give the facts of the summary under their headings."""
     hrv = {
@@ -136,12 +162,13 @@ def sections(analysis: Analysis) -> dict[str, dict[str, str]]:
         "Quality": quality_facts(analysis),
         "Heart rate variability": hrv,
         "Rhythm": rhythm_facts(analysis),
+        "Beats": beat_facts(analysis),
     }
 
 
 def as_text(analysis: Analysis) -> str:
     """Lay the summary out for a terminal."""
-    quality, hrv, rhythm = (_section(*each) for each in sections(analysis).items())
+    quality, hrv, *others = (_section(*each) for each in sections(analysis).items())
     if any(measure.too_short for measure in main_measures(analysis)):
         hrv += f"\n  {TOO_SHORT_MARK} needs a longer recording"
     blocks = [
@@ -152,7 +179,7 @@ def as_text(analysis: Analysis) -> str:
             for text in analysis._caution_texts().values()
         ),
     ]
-    return "\n\n".join([*blocks, quality, hrv, rhythm, DISCLAIMER])
+    return "\n\n".join([*blocks, quality, hrv, *others, DISCLAIMER])
 
 
 def _percent(share: float) -> str:

@@ -127,7 +127,8 @@ measuring_options = _together(
         type=click.Choice([*FILTERS, "none"]),
         default=Settings.filter,
         show_default=True,
-        help="How artefacts and ectopic beats are found; Kubios uses lipponen.",
+        help="How artefacts and ectopic beats are found; Kubios uses lipponen. annotation "
+        "goes by the beats' labels, which for an ECG come from BeatLabeler.",
     ),
     click.option(
         "--action",

@@ -1,6 +1,6 @@
 """The rhythm model that comes with the package.
 
-Its two files are written by ``python -m training.rhythm_model``.
+The two files of its interval model are written by ``python -m training.rhythm_model``.
 """
 
 import json
@@ -9,6 +9,8 @@ from pathlib import Path
 from sklearn.pipeline import Pipeline
 
 from hrvlearn._nn import Arrays, load_weights
+from hrvlearn._params import check_flag
+from hrvlearn.ecg._labelling.network import shipped_network
 from hrvlearn.features._base import LATEST_EDITION
 from hrvlearn.models._networks import TrainedNetworks
 from hrvlearn.models._rhythm import RhythmClassifier
@@ -22,24 +24,31 @@ WINDOW_SECONDS = 60
 MIN_SECONDS = 20
 
 
-def load_pretrained() -> RhythmClassifier:
+def load_pretrained(waveform: bool = True) -> RhythmClassifier:
     """Load a fitted classifier of normal sinus rhythm, other arrhythmia and AF.
 
-    It judges the intervals of ECG or RR rows of 30 s or more, at any sampling rate. It
-    is for research and is not a medical device; the model card gives its data, figures
-    and limits.
+    It judges an ECG of 8 s or more by its waveform and intervals, on any single lead and
+    at any polarity, gain and sampling rate. A row of intervals needs about 30 s. It is
+    for research and is not a medical device; the model card gives its data, figures and
+    limits.
+
+    Parameters
+    ----------
+    waveform : bool, default=True
+        With False, an ECG too is judged by its intervals alone.
 
     Returns
     -------
     RhythmClassifier
-        Fitted, with the classes "AF", "AR" and "NSR". A row with under 20 s of valid
-        intervals is "undetermined", with NaN probabilities and a warning. So, without
-        those, is one in which no class has over half of the probability, as at heart
-        rates beyond those that it learned from. A new `fs`,
-        `unit`, `detector`, `min_seconds`, `undetermined_label` or `n_jobs` takes effect
-        at once; the other parameters tell how to train. As with any estimator, `fit`
-        and `clone` forget what it has learned; wrap it in scikit-learn's
-        `FrozenEstimator` to keep that in a pipeline or in cross-validation.
+        Fitted, with the classes "AF", "AR" and "NSR". A row is "undetermined", with NaN
+        probabilities and a warning, if its waveform is unreadable or under half of it
+        holds valid intervals; or, where intervals alone are judged, with under
+        `min_seconds` (20 s) of valid ones. So, without those, is a row in which no class
+        has over half of the probability. A new `fs`, `unit`, `detector`, `min_seconds`,
+        `undetermined_label` or `n_jobs` takes effect at once; the other parameters tell
+        how to train. As with any estimator, `fit` and `clone` forget what it has
+        learned, the waveform too; wrap it in scikit-learn's `FrozenEstimator` to keep
+        that in a pipeline or in cross-validation.
 
     Examples
     --------
@@ -50,6 +59,7 @@ def load_pretrained() -> RhythmClassifier:
     >>> load_pretrained().predict([breathing, fibrillation]).tolist()
     ['NSR', 'AF']
     """
+    check_flag("waveform", waveform)
     description = json.loads(DESCRIPTION_FILE.read_text(encoding="utf-8"))
     if (
         description["format_version"] != FORMAT_VERSION
@@ -60,9 +70,12 @@ def load_pretrained() -> RhythmClassifier:
             "the package or, after changing the features, run "
             "python -m training.rhythm_model."
         )
-    return classifier_from_arrays(
+    classifier = classifier_from_arrays(
         load_weights(WEIGHTS_FILE), description.get("edition", 1)
     )
+    # The model holds its weights, so that a stored one keeps its answers.
+    classifier._waveform_network = shipped_network() if waveform else None
+    return classifier
 
 
 def classifier_from_arrays(

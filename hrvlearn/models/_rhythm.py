@@ -13,9 +13,11 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted
 
 from hrvlearn._base import RecordEstimator
+from hrvlearn._nn import Arrays
 from hrvlearn._parallel import map_chunks, map_rows
 from hrvlearn._params import check_component, check_flag, check_number, check_seed
 from hrvlearn._typing import FloatArray, IntArray, Rows
+from hrvlearn.ecg._detector import RPeakDetector
 from hrvlearn.features._base import LATEST_EDITION, tabulate
 from hrvlearn.features._segments import valid_span
 from hrvlearn.features._stretches import STRETCH_SECONDS
@@ -30,9 +32,11 @@ from hrvlearn.models._table_classifier import (
     TableClassifier,
     gives_probabilities,
 )
+from hrvlearn.models._waveform import SHORTEST_ECG, Reading, judge_row, read_waveform
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rows import RowKind
 from hrvlearn.records._rr_series import RRSeries
+from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import HUMAN
 
 # A row is cut in two from this many times the length of a window.
@@ -116,6 +120,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
 
     _takes: ClassVar[RowKind] = "either"
     _learned_species: tuple[str, ...] = (HUMAN,)
+    _waveform_network: Arrays | None = None  # only the shipped model has one
 
     def __init__(
         self,
@@ -258,7 +263,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
 
     def _adopt(self, model: TableClassifier, longest: float, edition: int) -> Self:
         """Become fitted, with a model of rows that lasted up to `longest` seconds."""
-        self._model, self._edition = model, edition
+        self._model, self._edition, self._waveform_network = model, edition, None
         self.classes_, self.pipeline_ = model.classes_, model.pipeline_
         self.feature_names_ = np.array(self._column_names(), dtype=object)
         self.window_seconds_ = _window_seconds(longest)
@@ -309,7 +314,40 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
         """Tell whether `pipeline_` is free of users' parts, which may keep a state."""
         return self.estimator is None and self.selector is None
 
+    def _network_for(self, ecg: ECG | ECGSource) -> Arrays | None:
+        is_fit = ecg.species == HUMAN and ecg.n_samples >= SHORTEST_ECG * ecg.fs - 1
+        return self._waveform_network if is_fit else None
+
+    def _read_waveform(self, source: ECGSource, beats: RRSeries) -> Reading | None:
+        """Return None if this model judges such an ECG by its intervals alone."""
+        network = self._network_for(source)
+        return None if network is None else read_waveform(source, beats, network)
+
     def _score_rows(self, X: Rows, as_votes: bool) -> FloatArray:
+        if self._waveform_network is None:
+            return self._score_intervals(X, as_votes)
+        records = self._check_rows(X)
+        ecgs = {
+            row: record._unpadded()
+            for row, record in enumerate(records)
+            if isinstance(record, ECG) and self._network_for(record._unpadded())
+        }
+        scores = np.empty((len(records), self.classes_.size))
+        if ecgs:
+            detector, rows = self._detector(), list(ecgs.values())
+            judge = partial(judge_row, self._waveform_network, detector)
+            workers = detector._workers_for(rows)
+            scores[list(ecgs)] = map_rows(judge, rows, self.n_jobs, workers)
+        if others := [row for row in range(len(records)) if row not in ecgs]:
+            scores[others] = self._score_intervals(
+                [records[i] for i in others], as_votes
+            )
+        return scores
+
+    def _detector(self) -> Any:
+        return RPeakDetector() if self.detector is None else self.detector
+
+    def _score_intervals(self, X: Rows, as_votes: bool) -> FloatArray:
         scorer = RowScorer(
             self._model,
             self.window_seconds_,
@@ -324,8 +362,6 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
 
     def _find_beats(self, X: Rows) -> tuple[Sequence[RRSeries], FloatArray]:
         """Return the beats of each row, and its morphology features if asked for."""
-        from hrvlearn.ecg._detector import RPeakDetector
-
         records = self._check_rows(X)
         self._warn_of_species(records)
         ecgs = [record for record in records if isinstance(record, ECG)]
@@ -334,7 +370,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
                 "morphology=True needs ECG rows, but got intervals. Pass ECG(signal, "
                 "fs) records, set fs for plain ECG arrays, or set morphology=False."
             )
-        detector = RPeakDetector() if self.detector is None else self.detector
+        detector = self._detector()
         if self.morphology:
             pairs = map_rows(partial(_beats_and_shapes, detector), ecgs, self.n_jobs)
             beats, shapes = zip(*pairs, strict=True)

@@ -19,8 +19,11 @@ from hrvlearn.models._rhythm import RhythmClassifier
 from hrvlearn.models._rhythm_features import trusted_intervals
 from hrvlearn.models._smoothing import smooth_two_states
 from hrvlearn.models._species import without_unlearned
+from hrvlearn.models._waveform import Reading, judge_windows
+from hrvlearn.models._windows import are_covered, cut_windows, stretches_around
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import TIME_TOLERANCE, RRSeries
+from hrvlearn.records._source import ECGSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,12 +32,11 @@ _CLASSES = ("AF", "AR", "NSR")
 _SECONDS = 10
 _CONTEXT_SECONDS = 30
 _WINDOWS_AT_ONCE = 1024  # bounds the memory on weeks of beats
-_LEAST_COVERED = 0.5  # of a window, by valid intervals
 
 # Chosen on out-of-fold results of the training databases. Stiffer settings give fewer
 # false episodes, but lose true ones of a minute.
-_SECONDS_A_VERDICT = 10  # stretches overlap, so shorter windows share one verdict
-_SECONDS_A_SWITCH = 2000
+# The seconds that one verdict stands for, as stretches overlap, and between switches.
+_SMOOTHING = {"intervals": (10, 2000), "waveform": (7, 1000)}
 _SUREST = 0.999
 
 
@@ -50,6 +52,8 @@ class RhythmTimeline:
         Back-to-back windows with `start`, `stop`, `rhythm` ("NSR", "AR", "AF" or
         "undetermined") and the probabilities `p_af`, `p_ar` and `p_nsr`, which are NaN
         where the rhythm is undetermined.
+    judged_by : {"waveform", "intervals"}
+        Whether the model read the ECG itself, or only the intervals.
 
     Examples
     --------
@@ -61,6 +65,7 @@ class RhythmTimeline:
     """
 
     windows: "pd.DataFrame"
+    judged_by: str = "intervals"
 
     @cached_property
     def episodes(self) -> "pd.DataFrame":
@@ -123,14 +128,16 @@ def rhythm_timeline(
 ) -> RhythmTimeline:
     """Follow the rhythm through a recording, and find its episodes and AF burden.
 
-    Each window is judged by the stretch that is centred on it. The probability of AF is
-    then smoothed with a hidden Markov chain, so that weak evidence must last longer
-    than strong evidence to start or end an episode.
+    Each window is judged by the stretch that is centred on it. The shipped model reads
+    the waveform of an ECG; it then judges AF by the window's own beats, and calls no
+    stretch with a pause NSR. The probability of AF is smoothed with a hidden Markov
+    chain, so that weak evidence must last longer than strong evidence to start or end
+    an episode.
 
     A window is "undetermined" if valid intervals cover less than half of it, or too
-    little of its stretch for the model, or if the shipped model gives no class over half
-    of the probability. So is all of a species that the model has not learned from. For
-    research only; this is not a medical device.
+    little of its stretch for the model, or if the shipped model cannot read its waveform
+    or gives no class over half of the probability. So is all of a species that the model
+    has not learned from. For research only; this is not a medical device.
 
     Parameters
     ----------
@@ -178,8 +185,12 @@ def rhythm_timeline(
     # An ECG starts at 0, and a series of intervals at its first beat.
     has_beats = isinstance(record, RRSeries) and beats.beat_times.size > 0
     start = float(beats.beat_times[0]) if has_beats else 0.0
+    reading = None
+    if isinstance(record, ECG):
+        reading = model._read_waveform(ECGSource.from_ecg(record._unpadded()), beats)
+    span = start, start + record.duration
     return timeline_of_beats(
-        beats, start, start + record.duration, model, seconds, context_seconds, smooth
+        beats, *span, model, reading, seconds, context_seconds, smooth
     )
 
 
@@ -187,7 +198,8 @@ def timeline_of_beats(
     beats: RRSeries,
     start: float,
     stop: float,
-    model: RhythmClassifier | None = None,
+    model: RhythmClassifier,
+    reading: Reading | None = None,
     seconds: float = _SECONDS,
     context_seconds: float = _CONTEXT_SECONDS,
     smooth: bool = True,
@@ -195,21 +207,29 @@ def timeline_of_beats(
     """Follow the rhythm between two times in s, from beats that are already found."""
     import pandas as pd
 
-    model = load_pretrained() if model is None else model
-    offsets = np.arange(0, stop - start - TIME_TOLERANCE, seconds)
-    edges = np.append(start + offsets, stop)
-    (beats,) = without_unlearned([trusted_intervals(beats)], model._learned_species)
-    probabilities = _judge(model, beats, edges, max(context_seconds, seconds))
+    windows = cut_windows(start, stop, seconds)
+    stretches = stretches_around(windows, max(context_seconds, seconds))
+    judged_by = "intervals" if reading is None else "waveform"
+    if reading is None:
+        (beats,) = without_unlearned([trusted_intervals(beats)], model._learned_species)
+        probabilities = _judge_intervals(model, beats, windows, stretches)
+    else:
+        probabilities = judge_windows(reading, windows, stretches)
     if smooth:
-        probabilities = _smooth(probabilities, seconds)
+        probabilities = _smooth(
+            probabilities, *(seconds / np.array(_SMOOTHING[judged_by]))
+        )
     is_unsure = probabilities.max(axis=1) <= model._model.least_probability
     probabilities[is_unsure] = np.nan
     af, ar, nsr = probabilities.T
     rhythms = np.select(
         [np.isnan(af), af > 0.5, ar > nsr], [UNDETERMINED, "AF", "AR"], "NSR"
     )
-    columns = {"start": edges[:-1], "stop": edges[1:], "rhythm": rhythms}
-    return RhythmTimeline(pd.DataFrame(columns).assign(p_af=af, p_ar=ar, p_nsr=nsr))
+    columns = {"start": windows[:, 0], "stop": windows[:, 1], "rhythm": rhythms}
+    return RhythmTimeline(
+        pd.DataFrame(columns).assign(p_af=af, p_ar=ar, p_nsr=nsr),
+        judged_by,
+    )
 
 
 def check_model(model: object) -> RhythmClassifier:
@@ -230,28 +250,21 @@ def check_model(model: object) -> RhythmClassifier:
     )
 
 
-def _judge(
-    model: RhythmClassifier, beats: RRSeries, edges: FloatArray, context: float
+def _judge_intervals(
+    model: RhythmClassifier, beats: RRSeries, windows: FloatArray, stretches: FloatArray
 ) -> FloatArray:
     """Return the probabilities of each window, NaN where it cannot be judged."""
-    probabilities = np.full((edges.size - 1, len(_CLASSES)), np.nan)
+    probabilities = np.full((len(windows), len(_CLASSES)), np.nan)
     if not beats.n_intervals:
         return probabilities
-    times = beats.beat_times
-    covered = np.append(0, np.cumsum(np.diff(times) * beats.valid))
-    shares = np.diff(np.interp(edges, times, covered)) / np.diff(edges)
-    readable = np.flatnonzero(shares >= _LEAST_COVERED)
-
-    centres = (edges[:-1] + edges[1:]) / 2
-    latest = max(edges[0], edges[-1] - context)
-    starts = np.clip(centres - context / 2, edges[0], latest)
-    firsts = np.searchsorted(times, starts - TIME_TOLERANCE)
-    lasts = np.searchsorted(times, starts + context + TIME_TOLERANCE) - 1
+    readable = np.flatnonzero(are_covered(windows, beats.beat_times, beats.valid))
+    firsts = beats.beat_times.searchsorted(stretches[:, 0] - TIME_TOLERANCE)
+    lasts = beats.beat_times.searchsorted(stretches[:, 1] + TIME_TOLERANCE) - 1
     intervals = masked_intervals(beats)
 
-    def judge(windows: IntArray) -> FloatArray:
-        stretches = [intervals[firsts[i] : lasts[i]] for i in windows]
-        table, _ = model._meter().stretches(stretches)
+    def judge(numbers: IntArray) -> FloatArray:
+        parts = [intervals[firsts[i] : lasts[i]] for i in numbers]
+        table, _ = model._meter().stretches(parts)
         return model._model.probabilities(table)
 
     n_jobs = model.n_jobs if model._is_thread_safe() else 1
@@ -259,12 +272,11 @@ def _judge(
     return probabilities
 
 
-def _smooth(probabilities: FloatArray, seconds: float) -> FloatArray:
+def _smooth(probabilities: FloatArray, weight: float, switch: float) -> FloatArray:
     """Smooth the probability of AF, keeping the odds between the other two classes."""
     af, others = probabilities[:, 0], probabilities[:, 1:] + np.finfo(float).tiny
     evidence = np.nan_to_num(logit(np.clip(af, 1 - _SUREST, _SUREST)))
-    weight = seconds / _SECONDS_A_VERDICT
-    smoothed = smooth_two_states(weight * evidence, seconds / _SECONDS_A_SWITCH)
+    smoothed = smooth_two_states(weight * evidence, switch)
     af = np.where(np.isnan(af), np.nan, smoothed)
     shares = others / others.sum(axis=1, keepdims=True)
     return np.column_stack([af, (1 - af)[:, np.newaxis] * shares])

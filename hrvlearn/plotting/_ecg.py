@@ -9,6 +9,7 @@ from hrvlearn._runs import runs_of
 from hrvlearn._typing import FloatArray
 from hrvlearn.ecg._delineator import delineate
 from hrvlearn.ecg._detector import RPeakDetector
+from hrvlearn.ecg._labeler import BeatLabeler
 from hrvlearn.ecg._waves import Waves
 from hrvlearn.plotting import _base
 from hrvlearn.records._ecg import ECG
@@ -81,20 +82,21 @@ class ECGDisplay(_base.Display):
         cls,
         ecg: ECG,
         *,
-        detector: RPeakDetector | None = None,
+        detector: RPeakDetector | BeatLabeler | None = None,
         waves: bool = True,
         start: float = 0,
         stop: float | None = None,
         ax: "Axes | None" = None,
     ) -> Self:
-        """Find the beats and waves of an ECG, and draw them.
+        """Find the beats of an ECG, their labels and waves, and draw them.
 
         Parameters
         ----------
         ecg : ECG
             The signal.
-        detector : RPeakDetector, default=None
-            Finds the beats; by default ``RPeakDetector()``.
+        detector : RPeakDetector or BeatLabeler, default=None
+            Finds the beats; by default ``BeatLabeler()``, which also labels them, or for
+            an animal ``RPeakDetector()``.
         waves : bool, default=True
             Whether to find the waves too, if the stretch lasts at most 30 s.
         start, stop : float, default=0 and None
@@ -110,7 +112,11 @@ class ECGDisplay(_base.Display):
         check_flag("waves", waves)
         display = cls(ecg, start=start, stop=stop)
         start, stop = display._span()
-        detector = _base.step_or_default("detector", detector, RPeakDetector)
+        labels = isinstance(detector, BeatLabeler) or (
+            detector is None and ecg.species == HUMAN
+        )
+        kind = BeatLabeler if labels else RPeakDetector
+        detector = _base.step_or_default("detector", detector, kind)
         display.beats = beats = detector._transform_record(ecg)
         if waves and ecg.species == HUMAN and stop - start <= _LONGEST_WITH_WAVES:
             nearby = beats.crop(start - _CONTEXT, stop + _CONTEXT)

@@ -12,8 +12,9 @@ class AnnotationFilter(RRFilter):
     """Keep the intervals between two beats that are labelled normal.
 
     This gives the normal-to-normal (NN) series, against which automatic filters are
-    judged. It trusts the labels: a dropout between two normal beats stays valid unless
-    it is marked already, and so does atrial fibrillation, whose beats are labelled "N".
+    judged. The labels come from an annotation file, or from `BeatLabeler`. It trusts
+    them: a dropout between two normal beats stays valid unless it is marked already, and
+    so does atrial fibrillation, whose beats are labelled "N".
 
     Parameters
     ----------
@@ -64,8 +65,9 @@ class AnnotationFilter(RRFilter):
             return series
         if series.labels is None:
             raise ValueError(
-                f"AnnotationFilter needs beat labels, but {series!r} has none. Build it "
-                "with RRSeries.from_beats(times, labels), or use a filter that needs no "
+                f"AnnotationFilter needs beat labels, but {series!r} has none. Get them "
+                "from an ECG with BeatLabeler, build it with RRSeries.from_beats(times, "
+                "labels), or use a filter that needs no "
                 "labels, such as EctopyFilter."
             )
         is_normal = np.isin(series.labels, list(self.normal))

@@ -48,7 +48,7 @@ def test_it_gives_what_the_command_prints_and_writes(run, edf):
 def test_a_record_gives_the_numbers_of_its_file(edf):
     from_file, from_record = analyze(edf), analyze(read(edf))
     pd.testing.assert_series_equal(from_file.hrv, from_record.hrv, check_names=False)
-    assert from_record.beats == RPeakDetector().transform([read(edf)])[0]
+    assert from_record.beats == hrvlearn.BeatLabeler().transform([read(edf)])[0]
     assert from_record.filtered == EctopyFilter().transform([from_record.beats])[0]
     assert from_record.timeline.windows.equals(
         hrvlearn.rhythm_timeline(read(edf)).windows

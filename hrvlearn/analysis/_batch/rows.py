@@ -61,14 +61,16 @@ def measure_file(settings: Settings, releases: dict[str, str], path: Path) -> Me
 
 def _measure(settings: Settings, path: Path) -> Iterator[list[float]]:
     recording = settings.open(path)
-    detector = settings.make_detector()
+    detector = settings.make_labelling_detector()
     rows = cut_rows(recording, settings.window, settings.step, detector)
     starts, stops, beats = zip(*rows, strict=True)
     _, cleaned, marked = settings.clean(beats)
     table = settings.make_features()._table(cleaned)
     timeline = None
     if settings.rhythm:
-        whole = find_beats(recording, detector) if settings.window else beats[0]
+        whole = beats[0]
+        if settings.window:
+            whole = find_beats(recording, settings.make_detector())
         timeline = settings.find_rhythm(recording, whole)
     for row, series in enumerate(cleaned):
         yield [

@@ -37,7 +37,6 @@ def as_html(analysis: Analysis) -> str:
     measures = _summary.main_measures(analysis)
     headlines = [m for m in measures if m.feature.name in _HEADLINES] or measures
     episodes = analysis.timeline.episodes.query("rhythm == 'AF'")
-    longest = episodes.nlargest(_MOST_EPISODES, "duration").sort_values("start")
     settings = analysis._description
     given = {name: value for name, value in settings["options"].items() if value}
     steps = {"Options": given, **settings["steps"]}
@@ -49,10 +48,14 @@ def as_html(analysis: Analysis) -> str:
         headlines=headlines[: len(_HEADLINES)],
         quality=_summary.quality_facts(analysis),
         rhythm=_summary.rhythm_facts(analysis),
+        beats=_summary.beat_facts(analysis),
+        judged_by=_summary.MODEL_NAMES[analysis.timeline.judged_by],
+        pauses=_longest(analysis.pauses),
+        n_pauses=len(analysis.pauses),
         plots=draw_plots(analysis),
         families=_by_family(analysis._measures),
         periods=_by_period(analysis),
-        episodes=longest.to_dict("records"),
+        episodes=_longest(episodes),
         n_episodes=len(episodes),
         steps=steps,
         versions=settings["versions"],
@@ -90,6 +93,11 @@ def _render(template: str, analysis: Analysis, **values: Any) -> str:
         disclaimer=_summary.DISCLAIMER,
         **values,
     )
+
+
+def _longest(episodes: Any) -> list[dict[str, Any]]:
+    longest = episodes.nlargest(_MOST_EPISODES, "duration")
+    return longest.sort_values("start").to_dict("records")
 
 
 def _by_family(measures: list[Measure]) -> dict[str, list[Measure]]:

@@ -7,7 +7,7 @@ from hrvlearn import RPeakDetector
 from hrvlearn.datasets import fetch_record
 from hrvlearn.ecg._detection.spikes import without_spikes
 from hrvlearn.evaluation import match_beats
-from tests.ecg import stopped_hearts as hearts
+from tests.ecg import drawn_rhythms as hearts
 from tests.ecg.signals import beat_times, draw_ecg, overwrite
 
 

@@ -1,0 +1,1 @@
+"""The examples and the descent of `training.waveform_model`."""
