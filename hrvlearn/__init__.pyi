@@ -6,6 +6,7 @@ from . import plotting as plotting
 from .analysis._analysis import Analysis as Analysis
 from .analysis._analyze import analyze as analyze
 from .analysis._measure_files import measure_files as measure_files
+from .analysis._write_beats import write_beats as write_beats
 from .ecg._delineator import WaveDelineator as WaveDelineator
 from .ecg._denoiser import ECGDenoiser as ECGDenoiser
 from .ecg._detector import RPeakDetector as RPeakDetector
@@ -27,6 +28,7 @@ from .features._symbolic_dynamics import (
     SymbolicDynamicsFeatures as SymbolicDynamicsFeatures,
 )
 from .features._time_domain import TimeDomainFeatures as TimeDomainFeatures
+from .io._epochs import make_epochs as make_epochs
 from .io._read import read as read
 from .models._correlation_selector import CorrelationSelector as CorrelationSelector
 from .models._pretrained import load_pretrained as load_pretrained

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import hrvlearn
 from hrvlearn import datasets, evaluation, exceptions, plotting
-from hrvlearn.analysis._analysis import Measure
+from hrvlearn.analysis._measures import Measure
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import Strip
 from hrvlearn.cli import main

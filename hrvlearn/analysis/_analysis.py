@@ -1,5 +1,6 @@
 """The analysis of one recording, which the text, the JSON and the report all show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -7,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from hrvlearn._pickling import stamp, unstamp
 from hrvlearn._typing import FloatArray
-from hrvlearn.analysis._durations import valid_seconds
+from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
 from hrvlearn.analysis._ectopy_and_pauses import count_kinds, count_pauses
+from hrvlearn.analysis._measures import Measure
 from hrvlearn.analysis._output import plain
+from hrvlearn.analysis._parts import Epoch
 from hrvlearn.analysis._saving import save
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import Strip
 from hrvlearn.analysis._summary import as_text
-from hrvlearn.features._base import Feature
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
 from hrvlearn.features._segments import long_enough
 from hrvlearn.records._heart_rate import rate_mismatch
@@ -29,16 +31,11 @@ ANALYSIS_FORMAT = 1
 
 _POOR_QUALITY = 0.05  # share of artefacts (Wessel et al. 2000)
 _MOSTLY_USABLE = 0.8
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A feature's value, and whether the recording is long enough to mean it."""
-
-    family: Any
-    feature: Feature
-    value: float
-    too_short: bool
+_MOST_FAULTS = 3
+_EPOCH_COLUMNS = (
+    *("label", "start", "stop", "n_intervals", "valid_seconds", "artefact_share"),
+    *("af_seconds", "too_short_for", "error"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,6 +81,8 @@ class Analysis:
     _band_cautions: dict[str, str]
     _channel: str | None = None  # if the file holds several
     _pauses: FloatArray | None = None  # None for intervals
+    _epochs: Sequence[Epoch] = ()
+    _edits: dict[str, int] | None = None  # None without corrected beats
 
     @property
     def hrv(self) -> "pd.Series":
@@ -107,11 +106,24 @@ class Analysis:
         return table.assign(duration=table["stop"] - table["start"])
 
     @property
+    def epochs(self) -> "pd.DataFrame":
+        """A row for each of the `events`, with its features.
+
+        It also has `label`, `start` and `stop` in s, `n_intervals`, `valid_seconds`,
+        `artefact_share`, `af_seconds`, the features that it is `too_short_for`, and an
+        `error` if it does not lie wholly within the recording.
+        """
+        import pandas as pd
+
+        rows = [facts | facts.pop("hrv") for facts in self._epoch_facts()]
+        return pd.DataFrame(rows, columns=[*_EPOCH_COLUMNS, *self.hrv.index])
+
+    @property
     def cautions(self) -> list[str]:
         """Why HRV means little here, or needs care.
 
         Any of "wrong_species", "af", "pauses", "artefacts", "gaps", "too_short",
-        "above_bands", "slow_breathing" and "human_only".
+        "epochs", "above_bands", "slow_breathing" and "human_only".
         """
         return list(self._caution_texts())
 
@@ -196,6 +208,21 @@ class Analysis:
         is_labelled = self._fs and self.beats.labels is not None
         return count_kinds(self.beats) if is_labelled else None
 
+    def _epoch_facts(self) -> list[dict[str, Any]]:
+        facts = []
+        for epoch in self._epochs:
+            label, start, stop, _ = epoch.event
+            af = (
+                None
+                if epoch.error
+                else rhythm_seconds(self.timeline, "AF", start, stop)
+            )
+            sizes = epoch.n_intervals, epoch.valid_seconds, epoch.artefact_share
+            values = label, start, stop, *sizes, af, epoch.too_short_for, epoch.error
+            hrv = {m.feature.name: m.value for m in epoch.measures}
+            facts.append(dict(zip(_EPOCH_COLUMNS, values, strict=True), hrv=hrv))
+        return facts
+
     def _caution_texts(self) -> dict[str, str]:
         found = {}
         if mismatch := rate_mismatch(self.beats):
@@ -230,6 +257,12 @@ class Analysis:
                 f"With {self._valid_seconds:.0f} s of usable intervals, the recording is "
                 "too short for most HRV measures. The standard is 5 minutes."
             )
+        faults = [e.error for e in self._epochs if e.error]
+        faults += filter(None, (e.shortfall(self._settings) for e in self._epochs))
+        if faults:
+            n_more = len(faults) - _MOST_FAULTS
+            more = f" {n_more} more epochs have such faults." * (n_more > 0)
+            found["epochs"] = " ".join(faults[:_MOST_FAULTS]) + more
         if not {"wrong_species", "af"} & set(found):  # these explain any spectrum
             found |= self._band_cautions
         if unfit := self._settings.unfit_for_species(rhythm=True):
@@ -272,6 +305,8 @@ class Analysis:
             },
             "beat_labels": self._beat_kinds,
             "pauses": self._pause_facts | {"episodes": self.pauses.to_dict("records")},
+            "epochs": self._epoch_facts(),
+            "edits": self._edits,
             "cautions": self._caution_texts(),
             "warnings": self.warnings,
             "settings": self._description,

@@ -2,40 +2,36 @@
 
 import copy
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hrvlearn._messages import collect_warnings, progress_bar
+from hrvlearn._messages import collect_warnings
 from hrvlearn._params import check_flag
-from hrvlearn._typing import FloatArray
-from hrvlearn.analysis._analysis import Analysis, Measure
+from hrvlearn.analysis._analysis import Analysis
 from hrvlearn.analysis._band_cautions import band_cautions
-from hrvlearn.analysis._durations import valid_seconds
+from hrvlearn.analysis._beats import (
+    find_corrections,
+    find_labelled_beats,
+    open_source,
+    with_species,
+)
+from hrvlearn.analysis._measures import measure_rows
 from hrvlearn.analysis._output import printable
-from hrvlearn.analysis._settings import Settings, as_applied
+from hrvlearn.analysis._parts import find_events, measure_epochs
+from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import cut_strips
-from hrvlearn.ecg._labelling.kinds import with_labels
-from hrvlearn.ecg._labelling.network import shipped_network
 from hrvlearn.ecg._pauses import find_pauses
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
-from hrvlearn.features._base import Feature
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
-from hrvlearn.features._hrv import select_columns
-from hrvlearn.features._segments import long_enough
-from hrvlearn.io._recordings import Recording, find_beats, time_span
+from hrvlearn.io._events import path_of
+from hrvlearn.io._recordings import time_span
 from hrvlearn.io._request import option
-from hrvlearn.models._waveform import read_waveform
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
-from hrvlearn.records._species import HUMAN, NAME_THE_SPECIES, SPECIES
-
-_HOUR = 3600  # a feature that needs this long is about the time of day, not about beats
+from hrvlearn.records._species import HUMAN, NAME_THE_SPECIES
 
 
 def analyze(
@@ -51,6 +47,8 @@ def analyze(
     lf_band: tuple[float, float] | None = None,
     hf_band: tuple[float, float] | None = None,
     model: Any = None,
+    events: Any = None,
+    beats: Any = None,
     fs: float | None = None,
     unit: str | None = None,
     column: int | str | None = None,
@@ -88,6 +86,13 @@ def analyze(
         Limits of these bands in Hz, in place of those of the species or of `spectrum`.
     model : RhythmClassifier, default=None
         Judges the rhythm, as in `rhythm_timeline`; by default `load_pretrained()`.
+    events : table, path or "auto", default=None
+        Epochs to measure one by one as well, as `make_epochs` takes them. "auto" takes
+        ``NAME_events.tsv`` or ``.csv`` beside the file, or else its own markers.
+    beats : path, RRSeries or "auto", default=None
+        Beats to use in place of the detector's: a file of `write_beats` that a person has
+        corrected. Their labels overrule the filter where they changed them. "auto" takes
+        ``NAME_beats.csv`` beside the file.
     fs, unit, column, channel, kind : default=None
         For a file, what `read` cannot infer. If no channel is named and the first ECG
         lead is flat or unreadable, the best one is taken, with a warning.
@@ -125,9 +130,7 @@ def analyze(
     ([], 60)
     """
     check_flag("progress", progress)
-    if isinstance(source, ECG | RRSeries):
-        source = _with_species(source, species)
-        species = source.species
+    source, species = with_species(source, species)
     settings = Settings(
         fs,
         unit,
@@ -144,47 +147,44 @@ def analyze(
         lf_band=lf_band,
         hf_band=hf_band,
         kind=kind,
+        events=events,
+        beats=beats,
     )
     settings.check()
-    step = settings.make_features()
     with collect_warnings() as heard:
-        name, recording = _open(source, settings)
+        name, recording = open_source(source, settings)
+        path = Path(source) if isinstance(source, str | PathLike) else path_of(source)
+        path = path.expanduser()
+        own_events = [] if events is None else find_events(settings, path, recording)
         ecg = recording if isinstance(recording, ECGSource) else None
         channel = printable(ecg.channel) if ecg and ecg.channel else None
-        with _watched(recording, progress) as watched:
-            beats = find_beats(watched, settings.make_detector())
-        if not beats.valid.any():
+        series, reading = find_labelled_beats(recording, settings, progress)
+        corrections = find_corrections(settings, path, recording, series)
+        if corrections and corrections.n_edits:
+            series, reading = corrections.beats, None
+        if not series.valid.any():
             where = name if channel is None else f"channel {channel} of {name}"
             raise ValueError(
                 f"No valid interval between heartbeats was found in {where}. If it is an "
                 f"ECG, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"
             )
-        reading = None
-        if ecg and species == HUMAN:
-            with _watched(ecg, progress) as watched:
-                reading = read_waveform(watched, beats, shipped_network())
-            if beats.labels is None:
-                beats = with_labels(beats, reading.scores, shipped_network())
-        (filtered,), (measured,), (marked,) = settings.clean([beats])
-        values = step._table([measured])[0].tolist()
-        timeline = settings.find_rhythm(recording, beats, reading)
+        filtered, measured, marked = settings.clean(series, corrections)
+        (measures,) = measure_rows(settings.make_features(), [measured])
+        epochs = measure_epochs(recording, own_events, settings, corrections)
+        timeline = settings.find_rhythm(recording, series, reading)
         pauses, strips = None, []
         if ecg:
-            pauses = find_pauses(ecg, beats)
-            strips = cut_strips(ecg, beats, timeline, pauses)
-    if mismatch := rate_mismatch(beats):  # a caution, and so not among the warnings
+            pauses = find_pauses(ecg, series)
+            strips = cut_strips(ecg, series, timeline, pauses)
+    if mismatch := rate_mismatch(series):  # a caution, and so not among the warnings
         heard = [message for message in heard if message != mismatch]
         warnings.warn(mismatch, SpeciesWarning, stacklevel=2)
     for message in heard:
         warnings.warn(message, ReadWarning, stacklevel=2)
-    seconds = valid_seconds(measured)
-    columns = _columns(step, species)
-    has_bands = any(
-        isinstance(family, FrequencyDomainFeatures) for family, _ in columns
-    )
+    has_bands = any(isinstance(m.family, FrequencyDomainFeatures) for m in measures)
     return Analysis(
         name=name,
-        beats=beats,
+        beats=series,
         filtered=filtered,
         timeline=timeline,
         warnings=[printable(message) for message in heard],
@@ -195,77 +195,12 @@ def analyze(
         _strips=strips,
         _measured=measured,
         _marked=marked,
-        _measures=[
-            Measure(
-                family, feature, value, not long_enough(seconds, feature.min_seconds)
-            )
-            for (family, feature), value in zip(columns, values, strict=True)
-        ],
+        _measures=measures,
         _band_cautions=band_cautions(measured, settings.make_spectrum())
         if has_bands
         else {},
         _channel=channel,
         _pauses=pauses,
+        _epochs=epochs,
+        _edits=corrections.counts if corrections else None,
     )
-
-
-def _with_species(record: ECG | RRSeries, species: str) -> ECG | RRSeries:
-    if species in (HUMAN, record.species):
-        return record
-    if record.species != HUMAN:
-        raise ValueError(
-            f"species is {species!r}, but the record is a {record.species}'s. Leave it out."
-        )
-    return record.replace(species=species)
-
-
-def _columns(step: Any, species: str) -> list[tuple[Any, Feature]]:
-    """Return each family and feature, with the species' bands and least length."""
-    columns = select_columns(step.features)
-    if species == HUMAN:
-        return columns
-    described = {}
-    for family in {family for family, _ in columns}:
-        for feature in as_applied(family, species)._features():
-            counts_beats = not isinstance(family, FrequencyDomainFeatures)
-            if counts_beats and feature.min_seconds < _HOUR:
-                least = feature.min_seconds / SPECIES[species].time_scale
-                feature = feature._replace(min_seconds=least)
-            described[family, feature.name] = feature
-    return [(family, described[family, feature.name]) for family, feature in columns]
-
-
-def _open(source: object, settings: Settings) -> tuple[str, Recording]:
-    if isinstance(source, str | PathLike):
-        return printable(Path(source).name), settings.open(Path(source))
-    if not isinstance(source, ECG | RRSeries):
-        raise TypeError(
-            f"analyze takes a path, an ECG or an RRSeries; got {type(source).__name__}. "
-            "Wrap an array as ECG(signal, fs) or RRSeries(intervals), and give a list of "
-            "files to measure_files."
-        )
-    for name in ("fs", "unit", "column", "channel", "kind"):
-        if getattr(settings, name) is not None:
-            raise ValueError(
-                f"{name} is for files; a record carries its own. Leave it out."
-            )
-    record = source._unpadded()
-    recording = ECGSource.from_ecg(record) if isinstance(record, ECG) else record
-    return printable(source.name or "recording"), recording
-
-
-@contextmanager
-def _watched(recording: Recording, progress: bool) -> Iterator[Any]:
-    """Give the recording, with a bar that shows how much of an ECG has been read."""
-    if isinstance(recording, RRSeries):
-        yield recording
-        return
-    per_minute = 60 * recording.fs
-    minutes = int(recording.n_samples / per_minute)
-    with progress_bar(None, "min", minutes, progress) as bar:
-
-        def read(start: int, stop: int) -> FloatArray:
-            bar.update(max(int(start / per_minute) - bar.n, 0))
-            return recording.read(start, stop)
-
-        yield replace(recording, read=read)

@@ -29,7 +29,7 @@ def measure_files(
     progress: bool = False,
     **options: Any,
 ) -> "pd.DataFrame":
-    r"""Measure many files, with a row for each file or window.
+    r"""Measure many files, with a row for each file, window or epoch.
 
     This is ``hrvlearn features``. A file that cannot be measured gets one row that says
     why, and costs no other row.
@@ -58,14 +58,17 @@ def measure_files(
     **options
         `species`, `detector`, `filter`, `action`, `detrend`, `features`, `spectrum`,
         `lf_band`, `hf_band`, `model`, `fs`, `unit`, `column`, `channel` and `kind`, as
-        for `analyze`.
+        for `analyze`. So are `events`, which gives a row for each epoch, and `beats`. Each
+        recording has its own with "auto", or with a path in which "{stem}" stands for its
+        name without the suffix; one table of events may also have a column `file`.
 
     Returns
     -------
     DataFrame
         `file`; `window`, if any; `start` and `stop` in s; `n_intervals`, `valid_seconds`
         and `artefact_share`; the features, NaN where undefined; the rhythm, if asked for;
-        `warning` and `error`. It holds every row, however poor.
+        `warning` and `error`. It holds every row, however poor. `events` add `subject`,
+        `epoch`, `label` and `too_short_for`, and `beats` add `n_edits`.
 
     Warns
     -----

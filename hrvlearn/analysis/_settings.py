@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import hrvlearn
+from hrvlearn.analysis._companions import anchored
 
 FILTERS = {
     "ectopy": "EctopyFilter",
@@ -20,6 +21,7 @@ FILTERS = {
 _WITHOUT_EFFECT = ("drop_undefined", "fs", "n_jobs", "unit")
 # Named only when set, for the same reason.
 _UNSET = {"species": "human", "lf_band": None, "hf_band": None, "kind": None}
+_COMPANIONS = ("events", "beats")
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn")
 
 
@@ -45,6 +47,12 @@ class Settings:
     lf_band: tuple[float, float] | None = None
     hf_band: tuple[float, float] | None = None
     kind: str | None = None
+    events: Any = None
+    beats: Any = None
+
+    def __post_init__(self) -> None:
+        for name in _COMPANIONS:
+            object.__setattr__(self, name, anchored(getattr(self, name)))
 
     @property
     def filter_name(self) -> str:
@@ -84,6 +92,11 @@ class Settings:
                 step._for_species(self.species)._check_bands()
         if self.model is not None:
             check_model(self.model)
+        if not isinstance(self.beats, str | hrvlearn.RRSeries | None):
+            raise TypeError(
+                "beats must be a file or an RRSeries, such as RRSeries.from_beats(times); "
+                f"got {type(self.beats).__name__}."
+            )
 
     def open(self, path: Path) -> Any:
         """Return a file's `RRSeries`, or its `ECGSource`, which is read on demand."""
@@ -192,19 +205,23 @@ class Settings:
             )
         return " ".join(filter(None, texts))
 
-    def clean(self, beats: Sequence[Any]) -> tuple[Any, Any, Any]:
-        """Return the rows filtered, then also detrended, and with their artefacts marked.
+    def clean(self, beats: Any, corrections: Any = None) -> tuple[Any, Any, Any]:
+        """Return a series filtered, then also detrended, and with its artefacts marked.
 
         Artefacts are counted even where they are left in, by the default filter.
         """
         from hrvlearn.io._recordings import apply_step
 
         rr_filter, detrender = self.make_filter(), self.make_detrender()
-        marked = apply_step(
-            hrvlearn.EctopyFilter() if rr_filter is None else rr_filter, beats
-        )
+        marker = hrvlearn.EctopyFilter() if rr_filter is None else rr_filter
+        if corrections:
+            marked = corrections.overrule(beats, marker)
+        else:
+            (marked,) = apply_step(marker, [beats])
         filtered = beats if rr_filter is None else marked
-        measured = filtered if detrender is None else apply_step(detrender, filtered)
+        measured = (
+            filtered if detrender is None else apply_step(detrender, [filtered])[0]
+        )
         return filtered, measured, marked
 
     def find_rhythm(self, recording: Any, beats: Any, reading: Any = None) -> Any:
@@ -238,6 +255,14 @@ class Settings:
                 options.pop(name, None)
             elif name.endswith("_band"):
                 options[name] = tuple(map(float, options[name]))
+        for name in _COMPANIONS:  # a folder may name the patient
+            if (given := getattr(self, name)) is None:
+                options.pop(name, None)
+            else:
+                is_path = isinstance(given, str)
+                options[name] = (
+                    Path(given).name if is_path else f"given as {digest(given)}"
+                )
         options["filter"] = self.filter_name
         if self.features is not None:
             options["features"] = _spelled(self._selection())

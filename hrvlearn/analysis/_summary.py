@@ -10,7 +10,8 @@ from hrvlearn.features._base import HUMAN_THRESHOLDS
 from hrvlearn.records._species import HUMAN
 
 if TYPE_CHECKING:
-    from hrvlearn.analysis._analysis import Analysis, Measure
+    from hrvlearn.analysis._analysis import Analysis
+    from hrvlearn.analysis._measures import Measure
 
 # The measures that are shown first, with the names that papers give them.
 MAIN_MEASURES = {
@@ -148,7 +149,44 @@ def beat_facts(analysis: Analysis) -> dict[str, str]:
         text += f", longest {pauses['longest']:.1f} s"
     if pauses["count"] is not None and pauses["other_long_intervals"]:
         text += f"; unreadable gaps: {pauses['other_long_intervals']:,}"
-    return facts | {f"Pauses over {pauses['over']:.3g} s": text}
+    facts[f"Pauses over {pauses['over']:.3g} s"] = text
+    if (edits := analysis._edits) is not None:
+        made = (f"{n:,} {kind.replace('_', ' ')}" for kind, n in edits.items() if n)
+        facts["Edits"] = ", ".join(made) or "none"
+    return facts
+
+
+def epoch_table(analysis: Analysis) -> list[list[str]]:
+    """Give the rows of a table with a column for each epoch; the first has their labels."""
+    epochs, facts = analysis._epochs, analysis._epoch_facts()
+    rows = [
+        ["", *(epoch.event.label for epoch in epochs)],
+        ["Onset (s)", *(format_number(e.event.start) for e in epochs)],
+        [
+            "Duration (s)",
+            *(format_number(e.event.stop - e.event.start) for e in epochs),
+        ],
+        ["Usable (s)", *(format_number(e.valid_seconds) for e in epochs)],
+        [
+            "Artefacts (%)",
+            *(format_number(round(100 * e.artefact_share, 1)) for e in epochs),
+        ],
+    ]
+    if any(own["af_seconds"] for own in facts):
+        rows.append(
+            ["AF (s)", *(format_number(own["af_seconds"] or 0) for own in facts)]
+        )
+    for measure in main_measures(analysis):
+        name, unit = measure.feature.name, measure.feature.unit
+        values = [own["hrv"].get(name, math.nan) for own in facts]
+        cells = [
+            format_number(value)
+            + TOO_SHORT_MARK * (name in own["too_short_for"] and not math.isnan(value))
+            for value, own in zip(values, facts, strict=True)
+        ]
+        if analysis._settings.features is not None or not all(map(math.isnan, values)):
+            rows.append([label(measure) + f" ({unit})" * bool(unit), *cells])
+    return rows
 
 
 def sections(analysis: Analysis) -> dict[str, dict[str, str]]:
@@ -179,7 +217,24 @@ def as_text(analysis: Analysis) -> str:
             for text in analysis._caution_texts().values()
         ),
     ]
-    return "\n\n".join([*blocks, quality, hrv, *others, DISCLAIMER])
+    epochs = _columns(epoch_table(analysis)) if analysis._epochs else []
+    return "\n\n".join([*blocks, quality, hrv, *epochs, *others, DISCLAIMER])
+
+
+def _columns(rows: list[list[str]]) -> list[str]:
+    """Lay a table out in as many blocks as the width needs."""
+    names = ["Epochs", *(f"  {row[0]}" for row in rows[1:])]
+    left = max(map(len, names))
+    width = 2 + max(len(cell) for row in rows for cell in row[1:])
+    at_once = max((_WIDTH - left) // width, 1)
+    return [
+        "\n".join(
+            name.ljust(left)
+            + "".join(c.rjust(width) for c in row[first : first + at_once])
+            for name, row in zip(names, rows, strict=True)
+        )
+        for first in range(1, len(rows[0]), at_once)
+    ]
 
 
 def _percent(share: float) -> str:

@@ -16,6 +16,7 @@ from hrvlearn.cli._options import (
     measuring_options,
     output_option,
     reading_options,
+    study_options,
 )
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
 
@@ -25,6 +26,7 @@ Examples:
   hrvlearn analyze holter.edf --report holter.html
   hrvlearn analyze samples.csv --fs 250 --column ecg --json
   hrvlearn analyze rest.txt --detrend --features time,complexity
+  hrvlearn analyze s01.acq --events s01_events.csv --beats s01_beats.csv
   hrvlearn analyze mouse.edf --species mouse
   hrvlearn analyze infant.txt --hf-band 0.24 1.04
 """
@@ -34,6 +36,7 @@ Examples:
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @output_option("--report", help="Also write a self-contained HTML report.")
 @json_option
+@study_options
 @measuring_options
 @reading_options
 @kind_option

@@ -15,6 +15,7 @@ from hrvlearn.cli._options import (
     measuring_options,
     output_option,
     reading_options,
+    study_options,
     window_option,
 )
 
@@ -24,6 +25,7 @@ _EXAMPLES = """\b
 Examples:
   hrvlearn features recordings/ -o table.csv
   hrvlearn features *.edf -o table.parquet --window 300 --rhythm --jobs 4
+  hrvlearn features study/ -o table.csv --events auto --beats auto
   hrvlearn features rr/ -o table.csv --filter edbscan --features poincare,rmssd
   hrvlearn features /data/holters -o table.csv --scheduler tcp://HOST:8786
 """
@@ -45,6 +47,7 @@ Examples:
     metavar="SECONDS",
     help="Time from one window to the next; by default their length.",
 )
+@study_options
 @measuring_options
 @click.option(
     "--rhythm", is_flag=True, help="Add the time in each rhythm, and AF burden."
@@ -66,7 +69,7 @@ def features(
     restart: bool,
     **options: Any,
 ) -> None:
-    """Write a table of HRV features, with a row for each file or window.
+    """Write a table of HRV features, with a row for each file, window or epoch.
 
     Folders are searched with their subfolders. The settings and versions are written
     beside the table. Run the same command again to resume an interrupted batch.
@@ -82,9 +85,9 @@ def features(
         batch = Batch(
             inputs, output, settings, jobs, scheduler, restart, progress, note
         )
+        n_files, n_failed, _ = batch.run()
     except OptionError as error:
         raise click.UsageError(str(error)) from error
-    n_files, n_failed, _ = batch.run()
     note(f"Wrote {output}: {n_files - n_failed} of {n_files} files measured.")
     if unfit := settings.unfit_for_species(settings.rhythm):
         note(f"Warning: {unfit}")

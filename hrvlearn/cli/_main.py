@@ -8,6 +8,7 @@ import click
 import hrvlearn
 from hrvlearn._messages import explain, show_warning
 from hrvlearn.cli._analyze import analyze
+from hrvlearn.cli._beats import beats
 from hrvlearn.cli._console import spelling_out_unprintables
 from hrvlearn.cli._evaluate import evaluate
 from hrvlearn.cli._features import features
@@ -50,7 +51,7 @@ class _PlainSpokenGroup(click.Group):
 
 @click.group(
     cls=_PlainSpokenGroup,
-    commands=[analyze, features, evaluate, fetch],
+    commands=[analyze, features, beats, evaluate, fetch],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 88},
     epilog=_EXAMPLES,
 )

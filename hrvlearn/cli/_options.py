@@ -116,12 +116,32 @@ kind_option = click.option(
     help="What a file holds, where it does not say; a pulse wave is not read yet.",
 )
 
-measuring_options = _together(
+detector_option = click.option(
+    "--detector",
+    type=click.Choice(["learned", "pan_tompkins", "wavelet"]),
+    help="The R-peak detector; by default learned, the most accurate.",
+)
+
+study_options = _together(
     click.option(
-        "--detector",
-        type=click.Choice(["learned", "pan_tompkins", "wavelet"]),
-        help="The R-peak detector; by default learned, the most accurate.",
+        "--events",
+        metavar="FILE",
+        help="Measure each epoch of this table of onset, duration (both in s) and label, "
+        "or BIDS events file. For each recording's own, give a name with {stem}; a table "
+        "with a column file; or auto, which takes NAME_events.tsv or .csv beside it, or "
+        "else its EDF+ or AcqKnowledge markers.",
     ),
+    click.option(
+        "--beats",
+        metavar="FILE",
+        help="Use these corrected beats, from `hrvlearn beats`, in place of the "
+        "detector's. For each recording's own, give a name with {stem}, or auto for "
+        "NAME_beats.csv.",
+    ),
+)
+
+measuring_options = _together(
+    detector_option,
     click.option(
         "--filter",
         type=click.Choice([*FILTERS, "none"]),

@@ -1,15 +1,12 @@
 """The lines of a manifest: each file with its label and its subject."""
 
-import csv
 import os
 import re
 import unicodedata
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from hrvlearn.datasets import _code_pages
-from hrvlearn.io import _limits
+from hrvlearn.io import _code_pages, _limits, _sheets
 from hrvlearn.io._request import option
 
 _COLUMNS = ("path", "label", "subject")
@@ -79,7 +76,7 @@ def _find_code_page(manifest: Path, content: bytes) -> str:
         (line, name, cell.encode("ascii", "surrogateescape"))
         for line, cells in rows
         for name, cell in cells.items()
-        if name in _COLUMNS and not cell.isascii()
+        if not cell.isascii()
     ]
     paths = [raw for _, name, raw in foreign if name == "path"]
     proven = [
@@ -101,49 +98,8 @@ def _find_code_page(manifest: Path, content: bytes) -> str:
     return _code_pages.WESTERN
 
 
-def _read_cells(manifest: Path, text: str) -> list[tuple[int, dict[str, str]]]:
-    """Return the number and the named cells of each filled line below the header."""
-    lines = [f"{line}\n" for line in re.split(r"\r\n?|\n", text.rstrip("\0\x1a"))]
-    n_above, separator, names = _find_header(manifest, lines)
-    # Unless strict, a quote that is never closed would swallow the lines below it.
-    table = csv.reader(
-        lines[n_above:], delimiter=separator, skipinitialspace=True, strict=True
-    )
-    rows, line = [], n_above + 1
-    try:
-        for row in table:
-            cells = [cell.strip() for cell in row]
-            if any(cells[len(names) :]):
-                raise ValueError(
-                    f"Line {line} of {manifest} has more cells than the header. Put "
-                    f"quotes around text that holds {separator!r}."
-                )
-            if any(cells):
-                rows.append((line, dict(zip(names, cells, strict=False))))
-            line = n_above + table.line_num + 1
-    except csv.Error as error:
-        raise ValueError(
-            f"Line {line} of {manifest} has a quote that does not end with its cell. "
-            "Close it or remove it."
-        ) from error
-    return rows
-
-
-def _find_header(manifest: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """Return the number of the line that names the columns, its separator and names."""
-    for (number, line), separator in product(enumerate(lines, 1), ",;\t"):
-        if "subject" not in line.lower() or len(line) > csv.field_size_limit():
-            continue
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        names = [cell.strip().lower() for cell in cells]
-        if set(_COLUMNS) <= set(names):
-            if twice := [name for name in _COLUMNS if names.count(name) > 1]:
-                raise ValueError(f"{manifest} has two {twice[0]} columns. Rename one.")
-            return number, separator, names
-    raise ValueError(
-        f"{manifest} must be a CSV file whose header names the columns path, label and "
-        "subject. The subject keeps one person's recordings in one fold."
-    )
+def _read_cells(manifest: Path, text: str) -> list[_sheets.Line]:
+    return _sheets.read_lines(manifest, text, {n: [n] for n in _COLUMNS}, _COLUMNS)
 
 
 def _check_spelling(manifest: Path, column: str, values: set[str]) -> None:

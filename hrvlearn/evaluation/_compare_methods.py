@@ -11,6 +11,7 @@ from hrvlearn._params import check_choice
 from hrvlearn._typing import FloatArray
 from hrvlearn.evaluation import _statistics
 from hrvlearn.evaluation._labels import as_labels, check_same_rows
+from hrvlearn.evaluation._paired_tests import differences_of, paired_test
 
 _AGREEMENT_SDS = 1.96
 
@@ -86,16 +87,15 @@ def compare_methods(
 
 
 def _compare(first: FloatArray, second: FloatArray, method: str) -> dict[str, Any]:
-    differences = first - second
-    # Rounding errors are no difference, however consistent their sign.
-    differences[np.isclose(first, second, rtol=1e-11, atol=0)] = 0
+    differences = differences_of(first, second)
     spread = _statistics.describe(differences, "gap")
     bias, margin = spread["mean_gap"], _AGREEMENT_SDS * spread["sd_gap"]
     parametric = _statistics.is_parametric(
         method, _statistics.normality([first, second])
     )
     unpaired = _statistics.unpaired_test([first, second], parametric)
-    paired = _paired_test(differences, method)
+    is_normal = _statistics.is_parametric(method, _statistics.normality([differences]))
+    paired = paired_test(differences, is_normal)
     return {
         **_statistics.describe(first, "first"),
         **_statistics.describe(second, "second"),
@@ -119,15 +119,3 @@ def _correlation(first: FloatArray, second: FloatArray, parametric: bool) -> flo
     ):
         return np.nan
     return (stats.pearsonr if parametric else stats.spearmanr)(first, second).statistic
-
-
-def _paired_test(differences: FloatArray, method: str) -> _statistics.Outcome:
-    if differences.size < 2:
-        return _statistics.Outcome()
-    if not _statistics.is_parametric(method, _statistics.normality([differences])):
-        unequal = differences[differences != 0]
-        result = stats.wilcoxon(unequal) if unequal.size > 1 else (0.0, 1.0)
-        return _statistics.Outcome("signed-rank", *result)
-    if _statistics.is_constant(differences):
-        return _statistics.Outcome()
-    return _statistics.Outcome("paired t", *stats.ttest_1samp(differences, 0))

@@ -60,27 +60,42 @@ def cut_rows(
 
     With a detector the rows hold their beats, each found in its window alone.
     """
+    spans = row_spans(recording, window, step)
+    rows = [Row(*span, crop(recording, *span)) for span in spans]
+    if detector is None and isinstance(recording, ECGSource):
+        return [row._replace(record=load(row.record)) for row in rows]
+    rows = [row._replace(record=find_beats(row.record, detector)) for row in rows]
+    check_any_valid([row.record for row in rows])
+    return rows
+
+
+def row_spans(
+    recording: Recording, window: float | None, step: float | None
+) -> list[tuple[float, float]]:
+    """Return the limits in s of the recording, or of each of its windows."""
     begin, end = time_span(recording)
-    rows = [Row(begin, end, recording)]
-    if window is not None:
-        starts = window_starts(begin, end, window, step)
-        rows = [Row(t, t + window, _crop(recording, t, t + window)) for t in starts]
-    if not rows:
+    if window is None:
+        return [(begin, end)]
+    if not (starts := window_starts(begin, end, window, step)):
         raise ValueError(
             f"The recording lasts {end - begin:.1f} s, less than one window of "
             f"{window:g} s. Use a shorter {option('window')}, or none."
         )
-    if detector is None and isinstance(recording, ECGSource):
-        return [row._replace(record=load(row.record)) for row in rows]
-    rows = [row._replace(record=find_beats(row.record, detector)) for row in rows]
-    if not any(row.record.valid.any() for row in rows):
+    return [(start, start + window) for start in starts]
+
+
+def check_any_valid(rows: Sequence[RRSeries]) -> None:
+    """Raise if there is nothing to measure in any row of a recording."""
+    if not any(row.valid.any() for row in rows):
         raise ValueError(
             f"No valid interval between heartbeats was found. {NAME_THE_SPECIES}"
         )
-    return rows
 
 
-def _crop(recording: Recording, start: float, stop: float) -> Recording:
+def crop(recording: Recording, start: float, stop: float) -> Recording:
+    """Cut out a stretch, whose samples stay in their file."""
+    if (start, stop) == time_span(recording):
+        return recording
     if isinstance(recording, RRSeries):
         return recording.crop(start, stop)
     first, end = (first_sample_from(time, recording.fs) for time in (start, stop))

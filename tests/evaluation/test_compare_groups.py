@@ -115,3 +115,80 @@ def test_untestable_features_give_nan_and_do_not_count(method, classes):
 def test_mistakes_are_named(features, y, message):
     with pytest.raises(ValueError, match=message):
         compare_groups(features, y)
+
+
+def repeated(n_conditions, n_subjects=12):
+    """Return a small effect beside large differences between people, in long form."""
+    rng = np.random.default_rng(0)
+    wide = rng.normal(50, 20, (n_subjects, 1)) + rng.normal(
+        size=(n_subjects, n_conditions)
+    )
+    wide += 1.5 * np.arange(n_conditions)
+    subjects, labels = np.indices(wide.shape).reshape(2, -1)
+    order = rng.permutation(wide.size)
+    return wide, {"x": wide.ravel()[order]}, labels[order], subjects[order]
+
+
+def test_two_paired_classes_agree_with_scipy():
+    wide, features, labels, subjects = repeated(2)
+    features["x"][(subjects == 0) & (labels == 1)] = np.nan
+    first, second = wide[1:].T
+    row = compare_groups(features, labels, groups=subjects, paired=True).loc["x"]
+    expected = stats.ttest_rel(first, second)
+    assert (row["test"], row["n_0"]) == ("paired t", 11)
+    assert row["p_value"] == pytest.approx(expected.pvalue)
+    assert (row["difference_low"], row["difference_high"]) == pytest.approx(
+        expected.confidence_interval()
+    )
+    differences = first - second
+    assert row["effect_size"] == pytest.approx(
+        differences.mean() / differences.std(ddof=1)
+    )
+    row = compare_groups(
+        features, labels, groups=subjects, paired=True, method="rank"
+    ).loc["x"]
+    assert row["p_value"] == pytest.approx(stats.wilcoxon(first, second).pvalue)
+    assert row["effect_size"] == pytest.approx(2 * row["statistic"] / 66 - 1)
+
+
+def test_three_paired_classes_agree_with_the_textbook():
+    wide, features, labels, subjects = repeated(3)
+    n, k = wide.shape
+    between = n * ((wide.mean(axis=0) - wide.mean()) ** 2).sum()
+    error = ((wide - wide.mean(axis=1, keepdims=True)) ** 2).sum() - between
+    f = between / (k - 1) / (error / (k - 1) / (n - 1))
+    centring = np.eye(k) - 1 / k
+    eigenvalues = np.linalg.eigvalsh(centring @ np.cov(wide.T) @ centring)
+    epsilon = eigenvalues.sum() ** 2 / (k - 1) / (eigenvalues**2).sum()
+    p = stats.f.sf(f, epsilon * (k - 1), epsilon * (k - 1) * (n - 1))
+    for method, expected in {
+        "parametric": (f, p),
+        "rank": stats.friedmanchisquare(*wide.T),
+    }.items():
+        table = compare_groups(
+            features, labels, groups=subjects, paired=True, method=method
+        )
+        assert tuple(table.loc["x", ["statistic", "p_value"]]) == pytest.approx(
+            tuple(expected)
+        )
+
+
+@pytest.mark.parametrize("n_conditions", [2, 3])
+def test_a_feature_without_pairs_is_not_tested(n_conditions):
+    _, features, labels, subjects = repeated(n_conditions)
+    features |= {
+        "empty": np.full(labels.size, np.nan),
+        "constant": np.ones(labels.size),
+    }
+    table = compare_groups(
+        features, labels, groups=subjects, paired=True, method="parametric"
+    )
+    assert table["p_value"].isna().tolist() == [False, True, True]
+
+
+def test_pairing_needs_subjects_with_every_class():
+    _, features, labels, _ = repeated(2)
+    with pytest.raises(ValueError, match="needs groups"):
+        compare_groups(features, labels, paired=True)
+    with pytest.raises(ValueError, match="nothing can be paired"):
+        compare_groups(features, labels, groups=np.arange(24), paired=True)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,14 +10,16 @@ from hrvlearn.io._formats.wfdb import header_listing, member_files
 from hrvlearn.io._listing import companions
 
 
-def fingerprints(paths: Iterable[Path]) -> dict[Path, str]:
+def fingerprints(
+    paths: Iterable[Path], more_of: Callable[[Path], list[Path]] = lambda _: []
+) -> dict[Path, str]:
     """Digest the sizes and times of all the files that make up each recording."""
     folders: dict[Path, dict[str, list[Path]]] = {}
     digests = {}
     for path in paths:
         if path.parent not in folders:
             folders[path.parent] = _files_by_stem(path.parent)
-        parts = _parts(path, folders[path.parent])
+        parts = _parts(path, folders[path.parent]) | set(more_of(path))
         states = repr([(part.name, _state(part)) for part in sorted(parts)])
         digests[path] = hashlib.sha256(states.encode()).hexdigest()[:24]
     return digests

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from hrvlearn._messages import OptionError, collect_warnings, progress_bar
 from hrvlearn._workers import WORKER_DIED, run_locally, run_on_cluster
+from hrvlearn.analysis._batch.companions import companions_of, without_companions
 from hrvlearn.analysis._batch.fingerprints import fingerprints
 from hrvlearn.analysis._batch.journal import Journal
 from hrvlearn.analysis._batch.rows import Measured, failure, measure_file, table_columns
@@ -50,6 +51,10 @@ class Batch:
     def __post_init__(self) -> None:
         if self.settings.step and not self.settings.window:
             raise OptionError("--step needs --window; in Python, step= needs window=.")
+        if self.settings.window and self.settings.events is not None:
+            raise OptionError(
+                f"Cut rows by {option('window')} or by {option('events')}."
+            )
         if self.scheduler and self.n_jobs not in (None, 1):
             raise OptionError(
                 f"Use n_jobs (--jobs) or {option('scheduler')}, not both."
@@ -71,6 +76,7 @@ class Batch:
         columns = {"file": str, **table_columns(self.settings)}
         recipe = self.settings.describe()
         files = _find_files(self.inputs, self.output)
+        files = without_companions(files, self.settings, self.output)
         if self.output and _holds_a_recording(self.output, self.settings):
             raise ValueError(
                 f"The output {self.output} holds a recording, which would be overwritten. "
@@ -86,10 +92,12 @@ class Batch:
                 if self.output:
                     counts = {"n_files": len(files), "n_failed": n_failed}
                     self._save(
-                        self.output, columns, _rows(files, journal), recipe, counts
+                        self.output, columns, self._rows(files, journal), recipe, counts
                     )
                 table = (
-                    _as_frame(columns, _rows(files, journal)) if return_table else None
+                    _as_frame(columns, self._rows(files, journal))
+                    if return_table
+                    else None
                 )
                 # After failures, a second run redoes those files alone.
                 is_complete = not n_failed
@@ -109,7 +117,7 @@ class Batch:
             self.tell(
                 f"{other} holds an unfinished batch with other settings; it is not used."
             )
-        states = fingerprints(files)
+        states = fingerprints(files, partial(companions_of, self.settings))
         waiting = [path for path in files if not journal.has(path, states[path])]
         if n_done := len(files) - len(waiting):
             self.tell(f"Resuming: {n_done} of {len(files)} files are already measured.")
@@ -150,9 +158,12 @@ class Batch:
             settings=to_json(record) + "\n",
         )
 
-
-def _rows(files: dict[Path, str], journal: Journal) -> Iterator[Row]:
-    return ([name, *row] for path, name in files.items() for row in journal.rows(path))
+    def _rows(self, files: dict[Path, str], journal: Journal) -> Iterator[Row]:
+        for path, name in files.items():
+            for first, *rest in journal.rows(path):
+                # Unless its events or its name say otherwise, a file is one subject.
+                has_no_subject = self.settings.events is not None and first is None
+                yield [name, name if has_no_subject else first, *rest]
 
 
 def _as_frame(columns: dict[str, type], rows: Iterable[Row]) -> Any:

@@ -4,9 +4,11 @@ import base64
 import io
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 
 from hrvlearn import plotting
@@ -15,10 +17,12 @@ from hrvlearn.analysis._strips import Strip, strip_seconds
 from hrvlearn.analysis._summary import format_clock
 from hrvlearn.ecg._delineator import delineate
 from hrvlearn.features._segments import long_enough
+from hrvlearn.plotting import _base
 from hrvlearn.records._rr_series import RRSeries
 
 _PAGE_INCHES = 9
 _STYLE = {"font.size": 9, "svg.hashsalt": "hrvlearn", "savefig.dpi": 150}
+_LETTERS_ACROSS = 100
 _SHORTEST_TIMELINE = 60  # s
 
 
@@ -40,7 +44,12 @@ def draw_plots(analysis: Analysis) -> list[Plot]:
 
 def _over_time(analysis: Analysis) -> Iterator[Plot]:
     tachogram = plotting.TachogramDisplay(analysis.filtered, original=analysis.beats)
-    yield _plot("RR intervals", "Anything rejected is marked.", tachogram.plot, 2.2)
+    caption = "Anything rejected is marked." + " Epochs are shaded." * bool(
+        analysis._epochs
+    )
+    yield _plot(
+        "RR intervals", caption, partial(_draw_epochs, analysis, tachogram), 2.2
+    )
     if analysis._duration >= _SHORTEST_TIMELINE and analysis._settings.judges_rhythm:
         timeline = plotting.RhythmTimelineDisplay(analysis.timeline)
         legend = (
@@ -88,6 +97,36 @@ def _plot(
     figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
     encoded = base64.b64encode(image.getvalue()).decode()
     return Plot(title, caption, is_wide, f"data:image/svg+xml;base64,{encoded}")
+
+
+def _draw_epochs(analysis: Analysis, tachogram: Any, ax: Any) -> None:
+    """Draw the tachogram, and behind it the epochs in a colour for each label."""
+    tachogram.plot(ax)
+    unit, (left, right) = (
+        _base.label_time(ax, analysis.filtered.duration),
+        ax.get_xlim(),
+    )
+    events = [epoch.event for epoch in analysis._epochs]
+    colours = dict(zip(dict.fromkeys(e.label for e in events), cycle(_base.PALETTE)))
+    for label, *span, _ in events:
+        start, stop = np.clip(np.array(span) / unit, left, right)
+        if not stop > start:
+            continue
+        ax.axvspan(start, stop, color=colours[label], alpha=0.15, linewidth=0, zorder=0)
+        room = int(_LETTERS_ACROSS * (stop - start) / (right - left))
+        ax.text(
+            (start + stop) / 2,
+            1.01,
+            label
+            if len(label) <= room
+            else label[: room - 1] + "…"
+            if room > 2
+            else "",
+            transform=ax.get_xaxis_transform(),
+            horizontalalignment="center",
+            verticalalignment="bottom",
+            parse_math=False,
+        )
 
 
 def _draw_strip(beats: RRSeries, strip: Strip, ax: Any) -> None:

@@ -2,14 +2,14 @@
 
 import math
 import re
-from importlib import resources
 from typing import Any
 
 import jinja2
 
 from hrvlearn.analysis import _summary
-from hrvlearn.analysis._analysis import Analysis, Measure
+from hrvlearn.analysis._analysis import Analysis
 from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
+from hrvlearn.analysis._measures import Measure
 from hrvlearn.analysis._report.figures import draw_plots
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.features._base import HUMAN_THRESHOLDS
@@ -74,6 +74,7 @@ def as_notebook_cell(analysis: Analysis) -> str:
 
 def _render(template: str, analysis: Analysis, **values: Any) -> str:
     environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -85,10 +86,10 @@ def _render(template: str, analysis: Analysis, **values: Any) -> str:
         clock=_summary.format_clock,
         label=_summary.label,
     )
-    text = resources.files(__package__).joinpath(template).read_text("utf-8")
-    return environment.from_string(text).render(
+    return environment.get_template(template).render(
         analysis=analysis,
         cautions=analysis._caution_texts().values(),
+        epochs=_summary.epoch_table(analysis) if analysis._epochs else None,
         mark=_summary.TOO_SHORT_MARK,
         disclaimer=_summary.DISCLAIMER,
         **values,

@@ -32,13 +32,14 @@ def is_biopac(head: bytes) -> bool:
 def read_biopac(request: Request) -> ECGSource:
     """Read the ECG channel."""
     with request.path.open("rb") as file:
-        channels = _read_headers(file).datafile.channels
+        channels = read_headers(file).datafile.channels
         with _library_errors():
             labels = [channel.name for channel in channels]
     return Channels(labels, _read_channel, request).ecg()
 
 
-def _read_headers(file: BinaryIO) -> Any:
+def read_headers(file: BinaryIO) -> Any:
+    """Return the reader of bioread, with the channels and markers but no samples."""
     from bioread.reader import Reader
 
     with _library_errors():
@@ -52,7 +53,7 @@ def _read_channel(index: int, request: Request) -> ECGSource:
     from bioread.data_reader import DataReader
 
     with request.path.open("rb") as file:
-        reader = _read_headers(file)
+        reader = read_headers(file)
         channels = reader.datafile.channels
         channel = channels[index]
         if not reader.is_compressed:

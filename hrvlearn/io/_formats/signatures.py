@@ -2,6 +2,7 @@
 
 from hrvlearn.io._formats.acqknowledge import is_acqknowledge, read_acqknowledge
 from hrvlearn.io._formats.apple_watch import is_apple_watch, read_apple_watch
+from hrvlearn.io._formats.beat_files import is_beat_table, read_beat_table
 from hrvlearn.io._formats.brainvision import is_brainvision, read_brainvision
 from hrvlearn.io._formats.edf import is_edf, read_edf
 from hrvlearn.io._formats.fit import is_fit, read_fit
@@ -30,4 +31,5 @@ TEXT_FORMATS = (
     (is_polar_hrm, read_polar_hrm),
     (is_sdf, read_sdf),
     (is_apple_watch, read_apple_watch),
+    (is_beat_table, read_beat_table),
 )

@@ -1,4 +1,4 @@
-"""Decoding a manifest, whose labels a wrong code page would garble without a sign."""
+"""Decoding a table, whose labels a wrong code page would garble without a sign."""
 
 import codecs
 import re
