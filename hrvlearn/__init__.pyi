@@ -37,7 +37,9 @@ from .models._simulation import SimulationClassifier as SimulationClassifier
 from .models._timeline import RhythmTimeline as RhythmTimeline
 from .models._timeline import rhythm_timeline as rhythm_timeline
 from .models._wessel_rules import WesselRuleClassifier as WesselRuleClassifier
+from .ppg._detector import PulseDetector as PulseDetector
 from .records._ecg import ECG as ECG
+from .records._ppg import PPG as PPG
 from .records._rr_series import RRSeries as RRSeries
 from .records._windows import make_windows as make_windows
 from .rr._adaptive import AdaptiveRRFilter as AdaptiveRRFilter

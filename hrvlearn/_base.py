@@ -116,7 +116,9 @@ class RecordEstimator(Estimator):
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
-        takes_samples = self._takes == "ecg" or getattr(self, "fs", None) is not None
+        takes_samples = (
+            self._takes in ("ecg", "ppg") or getattr(self, "fs", None) is not None
+        )
         tags.input_tags.positive_only = not takes_samples
         return tags
 

@@ -19,12 +19,13 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.tree import DecisionTreeClassifier
 
 import hrvlearn
-from hrvlearn import ECG, RRSeries
+from hrvlearn import ECG, PPG, RRSeries
 from hrvlearn._base import RecordEstimator, SignalStep, Step
 from hrvlearn.datasets import make_rhythm_cohort
 from hrvlearn.exceptions import InsufficientDataWarning
 from hrvlearn.features._base import FeatureStep
 from tests.discovery import ESTIMATORS
+from tests.drawn_ppg import drawn_ppg
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::hrvlearn.exceptions.InsufficientDataWarning"
@@ -33,7 +34,8 @@ pytestmark = pytest.mark.filterwarnings(
 N_ROWS = 8
 Y = np.array(["physiological", "simulated"] * (N_ROWS // 2))
 GROUPS = np.arange(N_ROWS) // 2
-ECG_STEPS = [cls for cls in ESTIMATORS if getattr(cls, "_takes", None) == "ecg"]
+SAMPLED = {"ecg": ECG, "ppg": PPG}
+SAMPLE_STEPS = [cls for cls in ESTIMATORS if getattr(cls, "_takes", None) in SAMPLED]
 
 
 def each(base, but=()):
@@ -58,6 +60,11 @@ def rows_of(kind):
         signal[500:600] = np.nan
         return (rows[0].replace(signal=signal), *rows[1:])
     rng = np.random.default_rng(0)
+    if kind == "ppg":
+        return tuple(
+            drawn_ppg(rng.normal(0.8, 0.03, 20 + i).cumsum(), fs)
+            for i, fs in enumerate([25, 250, 64, 513.625] * (N_ROWS // 4))
+        )
     rows = []
     for i in range(N_ROWS):
         intervals = rng.normal(750 + 20 * i, 15 + 30 * (i % 2), 400 + 90 * i)
@@ -68,7 +75,7 @@ def rows_of(kind):
 
 
 def rows_for(cls):
-    return list(rows_of("ecg" if cls._takes == "ecg" else "rr"))
+    return list(rows_of(cls._takes if cls._takes in SAMPLED else "rr"))
 
 
 def output(estimator, X):
@@ -146,8 +153,9 @@ def test_plain_arrays_read_as_records_and_stay_unchanged(cls):
             cls().transform([[800, 810]])
         return
     row = rows_for(cls)[0]
-    if isinstance(row, ECG):
-        plain, step, record = row.signal.copy(), cls(fs=row.fs), ECG(row.signal, row.fs)
+    if isinstance(row, ECG | PPG):
+        plain, step = row.signal.copy(), cls(fs=row.fs)
+        record = type(row)(row.signal, row.fs)
     else:
         plain, step, record = row.intervals.copy(), cls(), RRSeries(row.intervals)
     before = plain.copy()
@@ -176,7 +184,7 @@ def test_nan_padding_changes_neither_the_model_nor_its_answers(cls):
     )
 
 
-@each(RecordEstimator, but=[hrvlearn.AnnotationFilter, *ECG_STEPS])
+@each(RecordEstimator, but=[hrvlearn.AnnotationFilter, *SAMPLE_STEPS])
 def test_a_stated_unit_is_believed(cls):
     in_ms = [row.intervals.round() for row in rows_for(cls)]
     in_seconds = [row / 1000 for row in in_ms]
@@ -253,9 +261,9 @@ def test_every_parameter_is_checked_in_fit(cls):
 
 
 def scant_rows(cls):
-    if cls._takes == "ecg":
+    if cls._takes in SAMPLED:
         signals = [[], [0.1], np.zeros(30), np.zeros(2500), np.full(2500, np.nan)]
-        return [ECG(signal, 250) for signal in signals]
+        return [SAMPLED[cls._takes](signal, 250) for signal in signals]
     series = [[800], [800, 820], [800] * 400, [np.nan] * 20]
     return [RRSeries([]), *(RRSeries(x, labels=["N"] * (len(x) + 1)) for x in series)]
 
@@ -287,15 +295,18 @@ def test_the_name_follows_the_record(cls):
 def test_mistakes_name_their_mend(cls):
     step, row = cls(), rows_for(cls)[1]
     mistakes = [(row, "Wrap it in a list")]
-    if isinstance(row, ECG):
-        mistakes += [([row.signal], "Set its fs"), (rows_of("rr"), "give it the ECG")]
+    if isinstance(row, ECG | PPG):
+        mistakes += [([row.signal], "Set its fs")]
+        mistakes += [(rows_of("rr"), f"give it the {type(row).__name__}")]
     else:
         mistakes += [
             ([row.intervals / 1000], "Multiply them by 1000"),
             ([row.beat_times[1:] * 250], "from_beats"),
         ]
-    if cls._takes == "rr":
+    if cls._takes in ("rr", "ppg"):
         mistakes += [(rows_of("ecg"), "RPeakDetector")]
+    if cls._takes != "ppg":
+        mistakes += [(rows_of("ppg"), "PulseDetector")]
     for X, mend in mistakes:
         with pytest.raises((TypeError, ValueError), match=mend):
             step.transform(X)

@@ -10,12 +10,13 @@ import pytest
 import hrvlearn
 
 PACKAGE = Path(hrvlearn.__file__).parent
-CORE = {"records", "ecg", "rr", "features"}
+CORE = {"records", "ecg", "ppg", "rr", "features"}
 MAY_IMPORT = {
     "records": set(),
     "ecg": {"records"},
+    "ppg": {"records"},
     "rr": {"records"},
-    "io": {"records", "ecg"},
+    "io": {"records", "ecg", "ppg"},
     "datasets": {"records", "io"},
     "features": CORE,
     "models": CORE,

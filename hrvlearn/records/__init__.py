@@ -1,1 +1,1 @@
-"""The two immutable records, and the conversion of user input to them."""
+"""The immutable records, and the conversion of user input to them."""

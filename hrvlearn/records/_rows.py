@@ -10,9 +10,11 @@ from scipy.sparse import issparse
 
 from hrvlearn._typing import ObjectArray, Rows
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._rr_series import RRSeries
 
-RowKind: TypeAlias = Literal["ecg", "rr", "either"]
+RowKind: TypeAlias = Literal["ecg", "ppg", "rr", "either"]
+AnyRecord: TypeAlias = ECG | PPG | RRSeries
 
 _MOST_LEADS = 16
 _FEWEST_SAMPLES = 250
@@ -36,23 +38,27 @@ def as_records(
 
     A plain array is an ECG at `fs` if `kind` is "ecg", or if it is "either" and `fs` is
     given; otherwise it holds intervals in `unit`, or in ms that must look the part if
-    that is None. A record keeps its own sampling rate and unit.
+    that is None. For "ppg" it is a pulse wave at `fs`. A record keeps its own sampling
+    rate and unit.
     """
-    plain_is_ecg = kind == "ecg" or (kind == "either" and fs is not None)
+    plain_is_sampled = kind in ("ecg", "ppg") or (kind == "either" and fs is not None)
+    sampled = PPG if kind == "ppg" else ECG
     records = []
-    for position, row in enumerate(_split_rows(X, plain_is_ecg, caller)):
-        if isinstance(row, ECG | RRSeries):
+    for position, row in enumerate(_split_rows(X, plain_is_sampled, caller)):
+        if isinstance(row, AnyRecord):
             _check_kind(row, kind, caller)
             records.append(row)
             continue
         _check_plain(row, position, caller)
-        if plain_is_ecg and fs is None:
+        if plain_is_sampled and fs is None:
             raise ValueError(
                 f"{caller} needs the sampling rate of plain arrays. Set its fs "
-                "parameter, in Hz, or pass ECG(signal, fs) records."
+                f"parameter, in Hz, or pass {sampled.__name__}(signal, fs) records."
             )
         try:
-            records.append(_from_plain(row, fs if plain_is_ecg else None, unit))
+            records.append(
+                sampled(row, fs) if plain_is_sampled and fs else _from_plain(row, unit)
+            )
         except (TypeError, ValueError) as error:
             raise type(error)(f"Row {position} of X: {error}") from None
     return records
@@ -63,21 +69,19 @@ def to_object_array(records: Sequence[object]) -> ObjectArray:
     return np.fromiter(records, dtype=object, count=len(records))
 
 
-def _from_plain(values: Any, fs: float | None, unit: str | None) -> ECG | RRSeries:
-    if fs is not None:
-        return ECG(values, fs)
+def _from_plain(values: Any, unit: str | None) -> RRSeries:
     return RRSeries(values) if unit is None else RRSeries._from_stated(values, unit)
 
 
-def _split_rows(X: Rows, plain_is_ecg: bool, caller: str) -> Sequence[Any]:
-    if isinstance(X, ECG | RRSeries):
+def _split_rows(X: Rows, plain_is_sampled: bool, caller: str) -> Sequence[Any]:
+    if isinstance(X, AnyRecord):
         raise TypeError(_ONE_RECORDING.format(caller))
     if issparse(X):
         raise TypeError(f"{caller} does not take sparse input. Use X.toarray().")
     if isinstance(X, list | tuple):
         rows: Any = X
     elif hasattr(X, "__array__"):
-        rows = _array_rows(np.asanyarray(X), plain_is_ecg, caller)
+        rows = _array_rows(np.asanyarray(X), plain_is_sampled, caller)
     else:
         raise TypeError(
             f"{caller} takes a list, array, Series or one-column DataFrame of "
@@ -91,7 +95,7 @@ def _split_rows(X: Rows, plain_is_ecg: bool, caller: str) -> Sequence[Any]:
     return rows
 
 
-def _array_rows(array: np.ndarray, plain_is_ecg: bool, caller: str) -> np.ndarray:
+def _array_rows(array: np.ndarray, plain_is_sampled: bool, caller: str) -> np.ndarray:
     if np.iscomplexobj(array):
         raise ValueError(f"Complex data not supported: {caller} takes real numbers.")
     if array.ndim not in (1, 2):
@@ -109,7 +113,7 @@ def _array_rows(array: np.ndarray, plain_is_ecg: bool, caller: str) -> np.ndarra
             f"{caller} takes one column of recordings; got {n_columns} columns. Select "
             "that column, for example with a ColumnTransformer."
         )
-    if plain_is_ecg and n_columns <= _MOST_LEADS and n_rows >= _FEWEST_SAMPLES:
+    if plain_is_sampled and n_columns <= _MOST_LEADS and n_rows >= _FEWEST_SAMPLES:
         raise ValueError(
             f"X has shape {array.shape}, which looks like samples by leads, but {caller} "
             "takes one recording a row. Pick a lead and wrap it in a list: [X[:, 0]]."
@@ -118,10 +122,30 @@ def _array_rows(array: np.ndarray, plain_is_ecg: bool, caller: str) -> np.ndarra
 
 
 def _holds_recordings(cells: np.ndarray) -> bool:
-    return any(isinstance(cell, ECG | RRSeries) or np.ndim(cell) for cell in cells)
+    return any(isinstance(cell, AnyRecord) or np.ndim(cell) for cell in cells)
 
 
-def _check_kind(record: ECG | RRSeries, kind: RowKind, caller: str) -> None:
+def _check_kind(record: AnyRecord, kind: RowKind, caller: str) -> None:
+    if kind == "ppg" and isinstance(record, ECG):
+        raise TypeError(
+            f"{caller} takes a pulse wave, but got an ECG. Use RPeakDetector() for it or, "
+            "if the samples are a pulse wave, wrap them as PPG(signal, fs)."
+        )
+    if kind == "ppg" and isinstance(record, RRSeries):
+        raise TypeError(
+            f"{caller} takes a pulse wave, but got an RRSeries, whose beats are already "
+            "found. Leave this step out, or give it the PPG."
+        )
+    if kind == "ecg" and isinstance(record, PPG):
+        raise TypeError(
+            f"{caller} takes an ECG, but got a pulse wave (PPG). Use PulseDetector() in "
+            "place of the ECG steps; all RR steps work behind it."
+        )
+    if kind in ("rr", "either") and isinstance(record, PPG):
+        raise TypeError(
+            f"{caller} takes RR intervals{' or an ECG' * (kind == 'either')}, but got a "
+            "pulse wave (PPG). Put PulseDetector() before it."
+        )
     if kind == "rr" and isinstance(record, ECG):
         raise TypeError(
             f"{caller} takes RR intervals, but got an ECG. Put RPeakDetector() before it."
@@ -144,7 +168,7 @@ def _check_plain(row: object, position: int, caller: str) -> None:
             f"Row {position} of X is {row!r}, not a recording. Drop the row, or put an "
             "empty record in its place."
         )
-    if isinstance(row, list | tuple) and row and isinstance(row[0], ECG | RRSeries):
+    if isinstance(row, list | tuple) and row and isinstance(row[0], AnyRecord):
         raise TypeError(
             f"Row {position} of X is itself a list of records. Join the lists into one, "
             "with one record a row."

@@ -5,9 +5,10 @@ from typing import TypeVar
 
 from hrvlearn._params import check_number
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._rr_series import TIME_TOLERANCE, RRSeries
 
-R = TypeVar("R", ECG, RRSeries)
+R = TypeVar("R", ECG, PPG, RRSeries)
 
 
 def make_windows(
@@ -26,7 +27,7 @@ def make_windows(
 
     Parameters
     ----------
-    record : ECG or RRSeries
+    record : ECG, PPG or RRSeries
         The recording.
     seconds : float, default=60
         Length of a window in s.
@@ -37,7 +38,7 @@ def make_windows(
 
     Returns
     -------
-    list of ECG or list of RRSeries
+    list of ECG, of PPG or of RRSeries
         The windows; empty if the record is shorter than one.
 
     Examples
@@ -46,11 +47,11 @@ def make_windows(
     >>> make_windows(RRSeries([800] * 200), seconds=60)
     [RRSeries(75 intervals, 60.0 s), RRSeries(75 intervals, 60.0 s)]
     """
-    if not isinstance(record, ECG | RRSeries):
+    if not isinstance(record, ECG | PPG | RRSeries):
         raise TypeError(
-            f"make_windows takes one ECG or RRSeries; got {type(record).__name__}. Wrap "
-            "an array as ECG(signal, fs) or RRSeries(intervals), and cut a list of "
-            "records one by one."
+            f"make_windows takes one ECG, PPG or RRSeries; got {type(record).__name__}. "
+            "Wrap an array as ECG(signal, fs), PPG(signal, fs) or RRSeries(intervals), "
+            "and cut a list of records one by one."
         )
     check_number("seconds", seconds, above=0)
     check_number("step", step, above=0, optional=True)
