@@ -1,5 +1,6 @@
 """The analysis of one recording, which the text, the JSON and the report all show."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -213,7 +214,7 @@ class Analysis:
         for epoch in self._epochs:
             label, start, stop, _ = epoch.event
             af = (
-                None
+                math.nan
                 if epoch.error
                 else rhythm_seconds(self.timeline, "AF", start, stop)
             )
@@ -261,7 +262,7 @@ class Analysis:
         faults += filter(None, (e.shortfall(self._settings) for e in self._epochs))
         if faults:
             n_more = len(faults) - _MOST_FAULTS
-            more = f" {n_more} more epochs have such faults." * (n_more > 0)
+            more = f" Further epochs with such faults: {n_more}." * (n_more > 0)
             found["epochs"] = " ".join(faults[:_MOST_FAULTS]) + more
         if not {"wrong_species", "af"} & set(found):  # these explain any spectrum
             found |= self._band_cautions

@@ -172,10 +172,8 @@ def epoch_table(analysis: Analysis) -> list[list[str]]:
             *(format_number(round(100 * e.artefact_share, 1)) for e in epochs),
         ],
     ]
-    if any(own["af_seconds"] for own in facts):
-        rows.append(
-            ["AF (s)", *(format_number(own["af_seconds"] or 0) for own in facts)]
-        )
+    if any(own["af_seconds"] > 0 for own in facts):
+        rows.append(["AF (s)", *(format_number(own["af_seconds"]) for own in facts)])
     for measure in main_measures(analysis):
         name, unit = measure.feature.name, measure.feature.unit
         values = [own["hrv"].get(name, math.nan) for own in facts]
@@ -224,17 +222,16 @@ def as_text(analysis: Analysis) -> str:
 def _columns(rows: list[list[str]]) -> list[str]:
     """Lay a table out in as many blocks as the width needs."""
     names = ["Epochs", *(f"  {row[0]}" for row in rows[1:])]
-    left = max(map(len, names))
-    width = 2 + max(len(cell) for row in rows for cell in row[1:])
-    at_once = max((_WIDTH - left) // width, 1)
-    return [
-        "\n".join(
-            name.ljust(left)
-            + "".join(c.rjust(width) for c in row[first : first + at_once])
-            for name, row in zip(names, rows, strict=True)
-        )
-        for first in range(1, len(rows[0]), at_once)
-    ]
+    names = [name.ljust(max(map(len, names))) for name in names]
+    blocks = [names]
+    for column in list(zip(*rows, strict=True))[1:]:
+        width = 2 + max(map(len, column))
+        if blocks[-1] != names and len(blocks[-1][0]) + width > _WIDTH:
+            blocks.append(names)
+        blocks[-1] = [
+            a + b.rjust(width) for a, b in zip(blocks[-1], column, strict=True)
+        ]
+    return ["\n".join(block) for block in blocks]
 
 
 def _percent(share: float) -> str:

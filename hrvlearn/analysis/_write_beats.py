@@ -9,7 +9,7 @@ import numpy as np
 
 from hrvlearn._messages import collect_warnings
 from hrvlearn._params import check_flag
-from hrvlearn._typing import StrArray
+from hrvlearn._typing import BoolArray, StrArray
 from hrvlearn.analysis._beats import find_labelled_beats, open_source, with_species
 from hrvlearn.analysis._saving import save
 from hrvlearn.analysis._settings import Settings
@@ -90,8 +90,9 @@ def write_beats(
     settings.check()
     with collect_warnings() as heard:
         name, recording = open_source(source, settings)
-        beats, _ = find_labelled_beats(recording, settings, progress)
-        doubts = _doubts(beats)
+        beats, reading = find_labelled_beats(recording, settings, progress)
+        timeline = settings.find_rhythm(recording, beats, reading)
+        doubts = _doubts(beats, timeline.rhythm_at(beats.beat_times) == "AF")
     for message in heard:
         warnings.warn(message, ReadWarning, stacklevel=2)
     if not beats.n_intervals:
@@ -124,7 +125,7 @@ def _check_output(path: Path, source: Any, overwrite: bool) -> None:
         )
 
 
-def _doubts(beats: RRSeries) -> StrArray:
+def _doubts(beats: RRSeries, in_af: BoolArray) -> StrArray:
     """Give the reason to look at each beat, if any."""
     if not beats.n_intervals:
         return np.full(beats.beat_times.size, "")
@@ -136,7 +137,7 @@ def _doubts(beats: RRSeries) -> StrArray:
     reasons = {
         beat_files.INVALID_INTERVAL: np.append(False, ~beats.valid),
         "unclassified": labels == "Q",
-        "early or late": is_odd & is_normal & np.roll(is_normal, 1),
+        "early or late": is_odd & is_normal & np.roll(is_normal, 1) & ~in_af,
         "ectopic but on time": is_ectopic & ~is_odd,
     }
     return np.select(list(reasons.values()), list(reasons), "")

@@ -42,7 +42,7 @@ def load_pretrained(waveform: bool = True) -> RhythmClassifier:
     RhythmClassifier
         Fitted, with the classes "AF", "AR" and "NSR". A row is "undetermined", with NaN
         probabilities and a warning, if its waveform is unreadable or under half of it
-        holds valid intervals; or, where intervals alone are judged, with under
+        holds beats; or, where intervals alone are judged, with under
         `min_seconds` (20 s) of valid ones. So, without those, is a row in which no class
         has over half of the probability. A new `fs`, `unit`, `detector`, `min_seconds`,
         `undetermined_label` or `n_jobs` takes effect at once; the other parameters tell

@@ -134,7 +134,7 @@ def rhythm_timeline(
     chain, so that weak evidence must last longer than strong evidence to start or end
     an episode.
 
-    A window is "undetermined" if valid intervals cover less than half of it, or too
+    A window is "undetermined" if beats cover less than half of it, or valid ones too
     little of its stretch for the model, or if the shipped model cannot read its waveform
     or gives no class over half of the probability. So is all of a species that the model
     has not learned from. For research only; this is not a medical device.

@@ -117,13 +117,13 @@ def test_an_epoch_past_the_end_or_too_short_is_reported():
 
 def test_the_summary_json_and_report_have_a_column_for_each_epoch(run):
     write_subject("a")
-    Path("e.csv").write_text(f"{HEADER}0,140,<b>rest $x^$\n160,130,task\n")
+    Path("e.csv").write_text(f"{HEADER}0,140,<b>rest $x^$\n160,130,課題\n", "utf-8")
     text = run("analyze study/a.txt --events e.csv --report r.html").stdout
     assert ["Mean", "heart", "rate", "(bpm)", "60.0", "80.0"] in map(
         str.split, text.split("\n")
     )
     page = Path("r.html").read_text("utf-8")
-    assert "<th>&lt;b&gt;rest $x^$</th><th>task</th>" in page
+    assert "<th>&lt;b&gt;rest $x^$</th><th>課題</th>" in page
     assert "Epochs are shaded" in page
     assert str(Path.cwd()) not in page
     facts = json.loads(run("analyze study/a.txt --events e.csv --json").stdout)

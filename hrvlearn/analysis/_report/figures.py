@@ -2,6 +2,7 @@
 
 import base64
 import io
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
@@ -38,7 +39,11 @@ class Plot(NamedTuple):
 def draw_plots(analysis: Analysis) -> list[Plot]:
     """Draw the recording over time, then the intervals that were measured."""
     # The user's own Matplotlib style would make reports differ between machines.
-    with matplotlib.style.context(["default", _STYLE]):
+    style: list[Any] = ["default", _STYLE]
+    if not all(epoch.event.label.isascii() for epoch in analysis._epochs):
+        style.append({"svg.fonttype": "none"})  # the browser has more scripts
+    with matplotlib.style.context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does")
         return [*_over_time(analysis), *_of_intervals(analysis)]
 
 
