@@ -11,7 +11,7 @@ from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _sheets
 from hrvlearn.io._formats import bids
 from hrvlearn.io._markers import has_markers, read_markers
-from hrvlearn.records._epochs import Event
+from hrvlearn.records._epochs import Event, plain_label
 
 ANY_FILE = ".*"  # ends the path of a record that has a name, but no file
 _TITLES = {
@@ -82,7 +82,9 @@ def _parse(cells: Mapping[str, str], where: str) -> _Row:
         )
     if duration < 0:
         raise ReadError(f"The duration in {where} is negative.")
-    event = Event(cells["label"], onset, onset + duration, cells.get("subject"))
+    event = Event(
+        plain_label(cells["label"]), onset, onset + duration, cells.get("subject")
+    )
     return _Row(event, cells.get("file"))
 
 

@@ -9,7 +9,7 @@ from hrvlearn.io._formats import biopac, edf
 from hrvlearn.io._formats.edf_records import open_records
 from hrvlearn.io._request import Request, reading
 from hrvlearn.io._signal import BLOCK_BYTES
-from hrvlearn.records._epochs import Event
+from hrvlearn.records._epochs import Event, plain_label
 
 # An EDF+ list of annotations: its onset, any duration, and texts that each end in \x14.
 _ANNOTATIONS = re.compile(rb"([-+]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")
@@ -59,7 +59,7 @@ def _of_edf(request: Request) -> list[Event]:
     # The first list times the first sample.
     origin = float(lists[0][0]) if lists else 0.0
     return [
-        Event(text.strip(), start, start + float(duration or math.nan))
+        Event(plain_label(text), start, start + float(duration or math.nan))
         for onset, duration, texts in lists
         for start in [float(onset) - origin]
         for text in texts.decode("utf-8", "replace").split("\x14")
@@ -71,7 +71,7 @@ def _of_biopac(request: Request) -> list[Event]:
         markers = biopac.read_headers(file).datafile.event_markers or []
     # Those of one channel mark its waves, such as each QRS.
     return [
-        Event((marker.text or "").strip(), marker.time_index, math.nan)
+        Event(plain_label(marker.text or ""), marker.time_index, math.nan)
         for marker in markers
         if marker.channel is None
     ]

@@ -1,5 +1,6 @@
 """Rows that are cut from a recording at the times of its events."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,6 +10,11 @@ from hrvlearn.records._rr_series import RRSeries
 
 # In s. Intervals end with their last beat, up to one beat before the recording does.
 _BEAT_SLACK, _SAMPLE_SLACK = 2.0, 0.011
+
+
+def plain_label(text: str) -> str:
+    """Turn each run of spaces and control characters into one space."""
+    return re.sub(r"[\s\x00-\x1f]+", " ", text).strip()
 
 
 class Event(NamedTuple):

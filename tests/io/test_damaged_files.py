@@ -64,6 +64,7 @@ SEEDS = {
     "hrm": _files.hrm_text(RR[:30]),
     "apple": _files.apple_watch_text(COUNTS[:40] + 0.5, mark=","),
     "bare": lines("{:.3f}", RR[:30] / 1000).replace(".", ","),
+    "checked": lines("{:.6f},N,1,", ENDS[:30], header="time,label,valid,doubt\n"),
     "beats": lines("{:.3f} N", ENDS[:30]),
     "logger": lines(
         "{};{:.0f};0", _files.iso(ENDS[:30]), RR[:30], header="time;rr;offline\n"

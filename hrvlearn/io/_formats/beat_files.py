@@ -169,5 +169,5 @@ def _parse(cells: dict[str, str], place: str) -> tuple[float, str, bool, bool]:
         raise ReadError(f"The label in {place} is {label[:30]!r}. Use N, S, V or Q.")
     if (is_valid := _FLAGS.get(cells.get("valid", "").lower())) is None:
         raise ReadError(f"valid in {place} is {cells['valid'][:30]!r}. Use 1 or 0.")
-    is_bad = not is_valid and cells.get("doubt") != INVALID_INTERVAL
+    is_bad = not is_valid and cells.get("doubt", "").split() != INVALID_INTERVAL.split()
     return time, _KIND_OF_SYMBOL.get(label, ""), is_valid, is_bad
