@@ -98,9 +98,16 @@ class Channels:
 
     def _by_name(self, named: list[int]) -> _Lead:
         """Take the first lead or, if that is unreadable and the caller allows, the best."""
-        first = self._open(named[0])
         if self.request.lead != "best" or len(named) == 1:
-            return self._checked(first, named[1:])
+            return self._checked(self._open(named[0]), named[1:])
+        first = next(self._those_that_open(named), None) or self._open(named[0])
+        if first.position != named[0]:  # such as a flat one, which has no range
+            first = self._by_name(named[named.index(first.position) :])
+            first.notes.append(
+                f"The first ECG lead, {self._title(named[0])}, cannot be read, so "
+                f"{self._title(first.position)} was used. {self._errors[named[0]]}"
+            )
+            return first
         if _heartbeats.readable_share(first.source, _FEW_STRETCHES) > 0.7:
             return first
         share = _heartbeats.readable_share(first.source, _MANY_STRETCHES)
@@ -176,12 +183,18 @@ class Channels:
         is_short = _heartbeats.is_too_short(lead.source)
         # Giving a rate says ECG, and what is too short or flat cannot say otherwise.
         is_mute = request.fs and (is_short or _heartbeats.is_flat(lead.source))
+        # Noise or wide complexes leave a real ECG only traces of its heartbeats.
+        is_faint = not (
+            is_short
+            or names_other_signal(label or request.name)
+            or _heartbeats.lacks_heartbeats(lead.source)
+        )
         is_presumed = self.presumed is not None or (
-            not is_other and (is_mute or ecg_rank(request.name) == 2)
+            not is_other and (is_mute or is_faint or ecg_rank(request.name) == 2)
         )
         doubt = (
             f"No name says that {title} is an ECG, and at {lead.source.fs:g} Hz it "
-            + ("is too short to show" if is_short else "shows no")
+            + ("is too short to show" if is_short else "shows no" + " clear" * is_faint)
             + f" heartbeats{_looks(lead.source)}."
         )
         if request.fs and self.term == "column":

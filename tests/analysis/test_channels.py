@@ -41,6 +41,15 @@ def test_a_dead_first_lead_gives_way_to_the_best(first, word):
     assert result.to_dict()["recording"]["channel"] == "ECG3"
 
 
+def test_a_first_lead_without_a_range_gives_way_too():
+    path = Path(write(ECG1=0 * LIVE, ECG2=LIVE))
+    path.write_bytes(path.read_bytes().replace(b"32767   ", b"-32768  ", 1))
+    with pytest.warns(
+        ReadWarning, match="'ECG1'.* cannot be read, so .*'ECG2'.*no range"
+    ):
+        assert analyze(path).hrv["mean_hr"] == pytest.approx(HEART_RATE, abs=0.1)
+
+
 def test_a_readable_first_lead_is_kept_and_named():
     result = analyze(write(Resp=NOISE, **{"ECG <a>": LIVE + NOISE / 4, "ECG b": LIVE}))
     assert "Channel              ECG <a>\n" in str(result)

@@ -37,6 +37,10 @@ REFUSED = {
         rows(np.cumsum(np.tile([0.1, 0.9, 0.8, 7], 9))),
         "too unlike",
     ),
+    "mains hum": (
+        rows(0.35 + 0.22 * np.cos(3 * np.arange(3000)) + NOISE / 4),
+        "too short",
+    ),
     "one channel of EEG": (edf(Fp1=NOISE), "'Fp1'.*shows no heartbeats"),
     "sockets named like leads": (edf(A1=NOISE, D1=NOISE, D2=RESP), "1 'D1'.*channel="),
     "a trigger": (edf(ch1=NOISE, ch2=TRIGGER), "No channel is named"),
@@ -79,6 +83,12 @@ def test_a_name_and_samples_that_disagree_give_a_warning(
 ):
     with pytest.warns(ReadWarning, match=cause):
         assert_allclose(read_back(content).signal, expected, atol=1e-3)
+
+
+def test_a_lone_signal_with_only_some_heartbeats_is_read_with_a_warning(read_back):
+    samples = np.r_[MV, np.tile(NOISE, 9)]
+    with pytest.warns(ReadWarning, match="no clear heartbeats.*all the same"):
+        assert_array_equal(read_back(rows(samples), fs=250).signal, samples)
 
 
 def test_named_intervals_that_run_like_a_wave_give_a_warning(read_back):

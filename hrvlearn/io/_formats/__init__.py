@@ -1,5 +1,6 @@
 """One file a format, and in `signatures` the table of those that a file's start reveals.
 
-WFDB and BIOPAC files carry no such mark, so `read` tries them by their neighbours and
-their structure. `wfdb` reads a record by way of its header, samples and annotations.
+WFDB, BIDS and BIOPAC files carry no such mark, so they are tried by their neighbours and
+their structure. A large format has helpers that start with its name, such as `wfdb_header`.
+`wfdb_objects` and `mne_raw` take what those packages have loaded.
 """

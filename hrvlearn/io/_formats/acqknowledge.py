@@ -19,8 +19,9 @@ _PADDING = '"\t,; '
 _START = re.compile(
     r"(?i)(?:.*\n){0,6}?.*sec/sample.*\n(?:.*\n){0,4}?\W*?(\d{1,3}) channels?\b.*\n"
 )
-_SOCKETS = re.compile(r"(?m)^(?:\W*[^\W\d]+\W+)?[ \t\"]*CH\d+(?:\W+?CH\d+)*[^\w\n]*\n")
-_COUNTS = re.compile(r"[^\w\n]*((?:\d{1,12}(?: samples)?(?:[\t,;\" ]+|(?=\n)))+)\n")
+# Below the sockets, the first row with digits counts samples, unless it has a fraction.
+_SOCKETS = re.compile(r"(?i)(?:.*\n){0,6}?.*(?<![a-z])CH ?\d.*\n(?:[^\d\n]*\n){0,3}")
+_MEASURED = re.compile(r"(?<![eE])-|\b0[.,]\d")
 
 
 def is_acqknowledge(head: str) -> bool:
@@ -37,12 +38,11 @@ def read_acqknowledge(text: Text, request: Request) -> ECGSource:
     *described, rest = head[start.end() :].split("\n", 2 * n_channels)
     if len(described) < 2 * n_channels:
         raise ReadError("The AcqKnowledge export ends inside its header.")
-    counts: list[int] = []
+    row = ""
     if sockets := _SOCKETS.match(rest):
         rest = rest[sockets.end() :]
-        if row := _COUNTS.match(rest):
-            counts = list(map(int, re.findall(r"\d+", row[1])))[-n_channels:]
-            rest = rest[row.end() :]
+        if not _MEASURED.search(rest.partition("\n")[0]):
+            row, _, rest = rest.partition("\n")
     table = TextTable(text, n_titles=head[: len(head) - len(rest)].count("\n"))
     last = max((column.position for column in table.filled), default=0)
     # One more column, before the channels, is the time.
@@ -61,6 +61,12 @@ def read_acqknowledge(text: Text, request: Request) -> ECGSource:
     if positions[0]:  # its six digits soon grow too coarse to show the samples
         table.columns[0] = replace(table.columns[0], name="time", kind="text")
     source = read_channels(table, positions, request)
+    cells = re.split(r"[\t,;]", row.replace("samples", ""))
+    counts = [
+        int(cell)
+        for cell in map(str.strip, cells)
+        if re.fullmatch(r"[1-9]\d{1,11}", cell)
+    ]
     _check_length(source, counts, table.rate, request)
     return source
 

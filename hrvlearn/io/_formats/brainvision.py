@@ -34,7 +34,7 @@ _CORRUPT = "The BrainVision header is corrupt"
 
 def is_brainvision(head: str) -> bool:
     """Tell whether text starts as a BrainVision header or marker file does."""
-    return bool(re.match(r"\W*Brain ?Vision .{0,40}(Header|Marker) File", head))
+    return bool(re.match(r"\W*Brain\s?Vision\s.{0,40}(Header|Marker)\sFile", head))
 
 
 def read_brainvision(_: Text, request: Request) -> ECGSource:

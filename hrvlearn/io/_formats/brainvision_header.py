@@ -50,8 +50,7 @@ def header_beside(path: Path) -> Path | None:
     """Return the header of a data file or a marker file."""
     if path.suffix.lower() not in _SUFFIXES:
         return None
-    header = path.with_suffix(".VHDR" if path.suffix.isupper() else ".vhdr")
-    return header if header.is_file() else None
+    return next(filter(Path.is_file, map(path.with_suffix, (".vhdr", ".VHDR"))), None)
 
 
 def segment_starts(markers: Path) -> dict[int, float]:

@@ -71,10 +71,10 @@ class Records:
 
     def digital(self, signal: int, first: int, end: int) -> IntArray:
         """Return one signal's stored integers in these records."""
-        stored = self.stored_bytes(signal, first, end).tobytes()
+        stored = np.ascontiguousarray(self.stored_bytes(signal, first, end)).data
         return self._parse(signal, end - first, stored).digital
 
-    def _parse(self, signal: int, n_records: int, stored: bytes) -> Any:
+    def _parse(self, signal: int, n_records: int, stored: bytes | memoryview) -> Any:
         import edfio
 
         own = self.headers[signal]
@@ -84,7 +84,9 @@ class Records:
             return _Empty(own[: _FIELD_WIDTHS[0]].decode("latin-1"))
         start = f"{0:<184}{2 * HEADER_BYTES:<52}{n_records:<8}{1:<8}{1:<4}".encode()
         read = edfio.read_bdf if self.is_bdf else edfio.read_edf
-        return read(start + own + stored, header_encoding="latin-1").signals[0]
+        return read(b"".join([start, own, stored]), header_encoding="latin-1").signals[
+            0
+        ]
 
 
 @dataclass(frozen=True)

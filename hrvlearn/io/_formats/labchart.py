@@ -23,7 +23,7 @@ from hrvlearn.io._units import MILLIVOLTS_PER, SECONDS_PER, parse_unit
 from hrvlearn.records._source import ECGSource
 
 _BLOCK_START = re.compile(r"(?m)^(?=\"?Interval=)")
-_SETTING = re.compile(r"\"?([A-Za-z]+)=\"?([\t,;| ]?)")
+_SETTING = re.compile(r"[\" ]*([A-Za-z ]+)=\"? *([\t,;|]?)")
 _COMMENT = re.compile(r"[\t,;]\"?#[*\d].*")
 _QUANTITY = re.compile(r"([-+\d.,eE]+) *(.*)")
 _CHUNK_CHARACTERS = 2**20
@@ -100,12 +100,13 @@ def _parse_block(text: Text) -> _Block | None:
     for number, line in enumerate(lines[:40], 1):
         if match := _SETTING.match(line):
             cells = split(line[match.end() :], match[2].strip() or "\t")
-            settings[match[1]], n_titles = [cell.strip('" ') for cell in cells], number
+            key = match[1].replace(" ", "").lower()
+            settings[key], n_titles = [cell.strip('" ') for cell in cells], number
     if not any(re.search(r"\d", line) for line in lines[n_titles:]):
         return None
     table = TextTable(text, n_titles=n_titles)
-    table.rate = _rate((settings["Interval"] or [""])[0])
-    titles = settings.get("ChannelTitle", [])
+    table.rate = _rate((settings["interval"] or [""])[0])
+    titles = settings.get("channeltitle", [])
     while titles and not titles[-1]:
         titles.pop()
     # Times, and dates, come before the channels and have no title.
@@ -122,8 +123,8 @@ def _parse_block(text: Text) -> _Block | None:
     table.rename(dict(zip(positions, titles, strict=True)), units)
     clocks = [column for column in table.filled if column.position < positions[0]]
     table.rename({clock.position: "time (s)" for clock in clocks[:1]})
-    time = _DAY * _number((settings.get("ExcelDateTime") or [""])[0])
-    if clocks and settings.get("TimeFormat", [])[:1] == ["StartOfBlock"]:
+    time = _DAY * _number((settings.get("exceldatetime") or [""])[0])
+    if clocks and settings.get("timeformat", [])[:1] == ["StartOfBlock"]:
         time += clocks[0].start[0]  # a selection may begin within its block
     return _Block(table, table.columns[positions[0] : width], time)
 
@@ -148,8 +149,8 @@ def _rate(interval: str) -> float:
 
 def _units(settings: dict[str, list[str]]) -> Iterator[str]:
     """Yield each channel's unit: that of its conversion or, without one, of its range."""
-    converted = dict(enumerate(settings.get("UnitName", [])))
-    for place, stated in enumerate(settings.get("Range", [])):
+    converted = dict(enumerate(settings.get("unitname", [])))
+    for place, stated in enumerate(settings.get("range", [])):
         if converted.get(place, "*") != "*":
             yield converted[place]
         else:

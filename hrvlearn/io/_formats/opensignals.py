@@ -5,10 +5,12 @@ import re
 from typing import Any
 
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._request import Request
+from hrvlearn.io._request import Request, option
+from hrvlearn.io._tables.any_table import read_table
 from hrvlearn.io._tables.samples import read_channels
 from hrvlearn.io._tables.table import TextTable
 from hrvlearn.io._text import Text
+from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 
 _HEADER = re.compile(
@@ -22,7 +24,7 @@ def is_opensignals(head: str) -> bool:
     return bool(_HEADER.match(head))
 
 
-def read_opensignals(text: Text, request: Request) -> ECGSource:
+def read_opensignals(text: Text, request: Request) -> ECGSource | RRSeries:
     """Read the ECG, by the sensor that the header names for each input."""
     header = _HEADER.match(text.head())
     assert header is not None
@@ -38,9 +40,11 @@ def read_opensignals(text: Text, request: Request) -> ECGSource:
         raise ReadError(f"{_CORRUPT}: it lacks its columns or its rate.") from error
     table = TextTable(text, n_titles=header[0].count("\n"))
     if len(rates) != 1 or len(table.filled) != len(columns):
+        if request.column is not None:  # columns were deleted, but the caller knows
+            return read_table(table, request)
         raise ReadError(
             f"{_CORRUPT}: it names {len(columns)} columns at {len(rates)} rates, and the "
-            f"rows have {len(table.filled)}."
+            f"rows have {len(table.filled)}. Choose the ECG with {option('column')}."
         )
     described = dict(zip((c.position for c in table.filled), columns, strict=True))
     table.rename({position: name for position, (name, _) in described.items()})

@@ -23,6 +23,7 @@ from hrvlearn.records._source import ECGSource
 # In order of trust: audited labels come before a detector's.
 _DETECTORS = (".qrs", ".gqrs", ".wqrs", ".sqrs")
 ANNOTATORS = (".atr", ".ecg", ".ari", ".qrsc", *_DETECTORS, ".ann")
+_LONGEST_NAME = 255  # bytes, in any file system
 _ABSENT = "~"  # names a segment or a signal file that holds nothing
 
 _Segment: TypeAlias = tuple[int, Path, Header]  # its first frame, and its own header
@@ -141,6 +142,10 @@ def _to_series(
 def _locate(header_path: Path, file_name: str) -> Path:
     """Find a file that a header names, also if a copy has changed its letter case."""
     path = header_path.parent / Path(file_name).name
+    if len(path.name.encode()) > _LONGEST_NAME:
+        raise ReadError(
+            f"The WFDB header {header_path.name} is corrupt at a file name."
+        )
     spellings = (
         path,
         path.with_name(path.name.upper()),
@@ -177,7 +182,9 @@ def _open_whole(
         header.fs * signal.per_frame,
         signal.unit,
         request,
-        width=len(header.signals),
+        width=-(
+            -len(header.signals) // 4
+        ),  # larger blocks, as each call of wfdb is dear
     )
 
 

@@ -52,7 +52,7 @@ def read_intervals(
     rows = _rows_of_recording(values, stamps, request)
     intervals = _beats.to_milliseconds(values[rows], unit, request)
     if column.role != "intervals" and request.kind is None and request.unit is None:
-        check_unnamed_intervals(values[rows], table, request)
+        check_unnamed_intervals(values[rows], intervals / 1000, table, request)
     elif request.kind is None and is_wave(column.start):
         request.warn(
             "Its values were read as beat intervals, but run like samples of a signal. "
@@ -112,7 +112,7 @@ def read_beat_times(table: Table, column: Column, request: Request) -> RRSeries:
         )
     is_stated = request.kind or request.unit or labels is not None
     if column.role not in ("beats", "intervals") and not is_stated:
-        check_unnamed_steps(steps * scale, table)
+        check_unnamed_steps(steps * scale, table, request)
     if times[0] * scale > _FIRST_EPOCH:
         # So far from zero a float keeps only µs; rounding removes the noise beyond them.
         times = np.round((times - times[0]) * scale, 6)

@@ -16,6 +16,7 @@ _GLIDING = 0.11
 _FEWEST_FOR_HUM, _MOST_FOR_HUM = 1000, 2**15
 _FEW = 20  # values, too few to show how they behave
 _CODES = range(1, 10)  # as whole seconds, they would pass for intervals
+_REFRACTORY = 0.2  # s
 _SHORTEST_SIGNAL = 3  # s
 
 
@@ -69,14 +70,16 @@ def _glides(values: FloatArray) -> bool:
     return bool(np.mean(steps + 1e-6 < _GLIDING * spreads) > 0.5)
 
 
-def check_unnamed_intervals(values: FloatArray, table: Table, request: Request) -> None:
+def check_unnamed_intervals(
+    values: FloatArray, seconds: FloatArray, table: Table, request: Request
+) -> None:
     """Refuse values that have only the size of intervals; warn if a title doubts them."""
     if is_wave(values):
         raise ReadError(
             "Its values run like samples of a signal, but it has no sampling rate. For "
             f"an ECG give {option('fs')}. {_IF_THEY_ARE}"
         )
-    check_unnamed_steps(values[values > 0], table)
+    check_unnamed_steps(seconds[seconds > 0], table, request)
     if table.rate and values.size > _SHORTEST_SIGNAL * table.rate:
         request.warn(
             f"It states a sampling rate of {table.rate:g} Hz, but its values behave like "
@@ -85,12 +88,16 @@ def check_unnamed_intervals(values: FloatArray, table: Table, request: Request) 
         )
 
 
-def check_unnamed_steps(steps: FloatArray, table: Table) -> None:
-    """Refuse intervals, or the steps of beat times, that are rather codes or settings."""
+def check_unnamed_steps(steps: FloatArray, table: Table, request: Request) -> None:
+    """Refuse intervals or steps of beat times, in s, that are rather codes or settings."""
     ratios = steps / np.quantile(steps, 0.5, method="lower")
     n_usual = np.count_nonzero((ratios > 0.3) & (ratios < 3))
     if n_usual < (0.6 if steps.size < _FEW else 0.8) * steps.size:
-        doubt = f"from {steps.min():.4g} to {steps.max():.4g} they are too unlike"
+        doubt = f"from {steps.min():.4g} to {steps.max():.4g} s they are too unlike"
+    elif steps.size >= _FEW and np.quantile(steps, 0.15) < min(
+        _REFRACTORY / request.species.time_scale, float(np.median(steps)) / 1.5
+    ):
+        doubt = "too many of them are too short"
     elif steps.size < _FEW and _is_mostly_words(table, steps.size):
         doubt = "they are too few, among so much else,"
     elif np.isin(steps, _CODES).all() and (np.ptp(steps) or len(table.columns) > 1):

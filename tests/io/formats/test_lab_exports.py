@@ -48,6 +48,7 @@ LAYOUTS = {
     + rows(RESP, MV),
     "AcqKnowledge": acqknowledge_text({"RSP100C": RESP, "ECG100C": MV}),
     "AcqKnowledge, one channel": acqknowledge_text({"Analog input": MV}),
+    "AcqKnowledge from a spreadsheet": acqknowledge_text(BOTH, count="{:.2E}").lower(),
     "AcqKnowledge in V": acqknowledge_text({"ECG": MV / 1000}, unit="Volts"),
     "AcqKnowledge with coarse times": acqknowledge_text(BOTH, timed=True),
     "AcqKnowledge with commas": acqknowledge_text(
@@ -123,6 +124,13 @@ def test_opensignals_believes_its_sensor_and_counts_its_losses(read_back):
     with pytest.warns(ReadWarning, match="No heartbeats show in .*'A2 ECG'"):
         ecg = read_back(opensignals_text({"RAW": MV, "ECG": NOISE}))
     assert_array_equal(ecg.signal, NOISE)
+
+
+def test_opensignals_rows_that_belie_their_header_need_a_column(read_back):
+    text = opensignals_text({"ECG": MV}).replace('"I1", ', "")
+    with pytest.raises(ReadError, match=r"names 2 columns.*column="):
+        read_back(text)
+    assert_array_equal(read_back(text, column=2).signal, MV)
 
 
 def test_labchart_blocks_are_as_far_apart_as_their_times(
