@@ -12,6 +12,7 @@ from .ecg._denoiser import ECGDenoiser as ECGDenoiser
 from .ecg._detector import RPeakDetector as RPeakDetector
 from .ecg._labeler import BeatLabeler as BeatLabeler
 from .ecg._waves import Waves as Waves
+from .features._breathing import BreathingFeatures as BreathingFeatures
 from .features._catalogue import feature_catalogue as feature_catalogue
 from .features._circadian import CircadianFeatures as CircadianFeatures
 from .features._complexity import ComplexityFeatures as ComplexityFeatures

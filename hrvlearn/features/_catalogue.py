@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hrvlearn.features._base import FeatureStep
+from hrvlearn.features._breathing import BreathingFeatures
 from hrvlearn.features._hrv import RR_FAMILIES
 from hrvlearn.features._morphology import MorphologyFeatures
 from hrvlearn.features._rhythm import own_features
@@ -41,4 +42,8 @@ def feature_catalogue() -> "pd.DataFrame":
         for feature in family()._features()
     ]
     rows += [{"family": "rhythm", **feature._asdict()} for feature in own_features()]
+    rows += [
+        {"family": "breathing", **feature._asdict()}
+        for feature in BreathingFeatures()._features()
+    ]
     return pd.DataFrame(rows).set_index("name")

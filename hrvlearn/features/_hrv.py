@@ -10,6 +10,7 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.features._base import Feature, FeatureStep
+from hrvlearn.features._breathing import BreathingFeatures
 from hrvlearn.features._circadian import CircadianFeatures
 from hrvlearn.features._complexity import ComplexityFeatures
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
@@ -49,6 +50,7 @@ class HRVFeatures(FeatureStep):
         - a family: "time", "geometric", "frequency", "poincare", "symbolic",
           "circadian", "complexity" or "irregularity", or "all" for these eight;
         - "rhythm", the columns that only `RhythmFeatures` has;
+        - "breathing", what `BreathingFeatures` reads from the intervals alone;
         - the name of one feature, as `feature_catalogue` lists it;
         - a family with settings of its own, such as
           ``FrequencyDomainFeatures(method="burg")``;
@@ -138,9 +140,10 @@ def _columns_by_name() -> dict[str, list[Column]]:
     everything = [column for columns in families.values() for column in columns]
     step = RhythmFeatures()
     rhythm: list[Column] = [(step, feature) for feature in own_features()]
+    breathing = _columns_of(BreathingFeatures())
     # "all" keeps the columns that stored pipelines count on.
-    families |= {"all": everything, "rhythm": rhythm}
-    return families | _singly(everything + rhythm)
+    families |= {"all": everything, "rhythm": rhythm, "breathing": breathing}
+    return families | _singly(everything + rhythm + breathing)
 
 
 def _resolve(item: object, by_name: dict[str, list[Column]]) -> list[Column]:
@@ -185,6 +188,6 @@ def _look_up(name: str, by_name: dict[str, list[Column]]) -> list[Column]:
     guess = f" Did you mean {close[0]!r}?" if close else ""
     raise ValueError(
         f"features holds the unknown name {name!r}.{guess} The RR families are "
-        f"{', '.join(RR_FAMILIES)} and rhythm; feature_catalogue() lists their features, "
-        "and those that need ECG and MorphologyFeatures."
+        f"{', '.join(RR_FAMILIES)}, rhythm and breathing; feature_catalogue() lists their "
+        "features, and those that need ECG and MorphologyFeatures."
     )

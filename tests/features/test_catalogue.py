@@ -11,7 +11,7 @@ def test_lists_every_column_once():
     steps = (
         HRVFeatures(features="all"),
         MorphologyFeatures(),
-        HRVFeatures(features="rhythm"),
+        HRVFeatures(features=["rhythm", "breathing"]),
     )
     columns = [name for step in steps for name in step.get_feature_names_out()]
     assert list(catalogue.index) == columns
