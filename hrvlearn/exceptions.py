@@ -17,7 +17,7 @@ class InsufficientDataWarning(UserWarning):
 
 
 class ReadError(ValueError):
-    """A file is damaged or ambiguous, or holds neither an ECG nor beats.
+    """A file is damaged or ambiguous, or holds no ECG, pulse wave or beats.
 
     The message names the file, the cause and any option that mends it.
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from hrvlearn.analysis._saving import save
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import Strip
 from hrvlearn.analysis._summary import as_text
+from hrvlearn.features._breaths.rate import Breathing
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
 from hrvlearn.features._segments import long_enough
 from hrvlearn.records._heart_rate import rate_mismatch
@@ -35,7 +37,7 @@ _MOSTLY_USABLE = 0.8
 _MOST_FAULTS = 3
 _EPOCH_COLUMNS = (
     *("label", "start", "stop", "n_intervals", "valid_seconds", "artefact_share"),
-    *("af_seconds", "too_short_for", "error"),
+    *("af_seconds", "breathing_rate", "too_short_for", "error"),
 )
 
 
@@ -84,6 +86,9 @@ class Analysis:
     _pauses: FloatArray | None = None  # None for intervals
     _epochs: Sequence[Epoch] = ()
     _edits: dict[str, int] | None = None  # None without corrected beats
+    _is_pulse_wave: bool = False
+    _breathing: Breathing | None = None  # None in a pickle from before it was measured
+    _epoch_breathing: Sequence[Breathing] = ()
 
     @property
     def hrv(self) -> "pd.Series":
@@ -93,6 +98,11 @@ class Analysis:
         return pd.Series(
             {m.feature.name: m.value for m in self._measures}, name=self.name
         )
+
+    @property
+    def breathing_rate(self) -> float:
+        """Breaths a minute, as `BreathingFeatures` finds them; NaN if none show."""
+        return self._breathing.rate if self._breathing else math.nan
 
     @property
     def pauses(self) -> "pd.DataFrame":
@@ -111,20 +121,22 @@ class Analysis:
         """A row for each of the `events`, with its features.
 
         It also has `label`, `start` and `stop` in s, `n_intervals`, `valid_seconds`,
-        `artefact_share`, `af_seconds`, the features that it is `too_short_for`, and an
-        `error` if it does not lie wholly within the recording.
+        `artefact_share`, `af_seconds`, `breathing_rate`, the features that it is
+        `too_short_for`, and an `error` if it does not lie wholly within the recording.
         """
         import pandas as pd
 
         rows = [facts | facts.pop("hrv") for facts in self._epoch_facts()]
-        return pd.DataFrame(rows, columns=[*_EPOCH_COLUMNS, *self.hrv.index])
+        return pd.DataFrame(
+            rows, columns=list(dict.fromkeys([*_EPOCH_COLUMNS, *self.hrv.index]))
+        )
 
     @property
     def cautions(self) -> list[str]:
         """Why HRV means little here, or needs care.
 
-        Any of "wrong_species", "af", "pauses", "artefacts", "gaps", "too_short",
-        "epochs", "above_bands", "slow_breathing" and "human_only".
+        Any of "pulse_wave", "wrong_species", "af", "pauses", "artefacts", "gaps",
+        "too_short", "epochs", "above_bands", "slow_breathing" and "human_only".
         """
         return list(self._caution_texts())
 
@@ -211,7 +223,7 @@ class Analysis:
 
     def _epoch_facts(self) -> list[dict[str, Any]]:
         facts = []
-        for epoch in self._epochs:
+        for epoch, breathing in zip_longest(self._epochs, self._epoch_breathing):
             label, start, stop, _ = epoch.event
             af = (
                 math.nan
@@ -219,13 +231,25 @@ class Analysis:
                 else rhythm_seconds(self.timeline, "AF", start, stop)
             )
             sizes = epoch.n_intervals, epoch.valid_seconds, epoch.artefact_share
-            values = label, start, stop, *sizes, af, epoch.too_short_for, epoch.error
+            rate = breathing.rate if breathing else math.nan
+            values = (
+                label,
+                start,
+                stop,
+                *sizes,
+                af,
+                rate,
+                epoch.too_short_for,
+                epoch.error,
+            )
             hrv = {m.feature.name: m.value for m in epoch.measures}
             facts.append(dict(zip(_EPOCH_COLUMNS, values, strict=True), hrv=hrv))
         return facts
 
     def _caution_texts(self) -> dict[str, str]:
         found = {}
+        if self._is_pulse_wave:
+            found["pulse_wave"] = self._settings.pulse_wave_caution(rhythm=True)
         if mismatch := rate_mismatch(self.beats):
             found["wrong_species"] = mismatch
         if (burden := self.timeline.af_burden) > 0:
@@ -280,7 +304,7 @@ class Analysis:
             "format": ANALYSIS_FORMAT,
             "file": self.name,
             "recording": {
-                "kind": "ecg" if self._fs else "rr",
+                "kind": "ppg" if self._is_pulse_wave else "ecg" if self._fs else "rr",
                 "species": self.beats.species,
                 "fs": self._fs,
                 "channel": self._channel,
@@ -304,6 +328,7 @@ class Analysis:
                 "seconds": self.timeline.durations,
                 "episodes": self.timeline.episodes.to_dict("records"),
             },
+            "breathing": (self._breathing or Breathing())._asdict(),
             "beat_labels": self._beat_kinds,
             "pauses": self._pause_facts | {"episodes": self.pauses.to_dict("records")},
             "epochs": self._epoch_facts(),

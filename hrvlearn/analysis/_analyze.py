@@ -16,6 +16,7 @@ from hrvlearn.analysis._beats import (
     open_source,
     with_species,
 )
+from hrvlearn.analysis._breathing import breathing_by_epoch, breathing_cautions
 from hrvlearn.analysis._measures import measure_rows
 from hrvlearn.analysis._output import printable
 from hrvlearn.analysis._parts import find_events, measure_epochs
@@ -23,19 +24,21 @@ from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import cut_strips
 from hrvlearn.ecg._pauses import find_pauses
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
+from hrvlearn.features._breaths.rate import find_breathing
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
 from hrvlearn.io._events import path_of
 from hrvlearn.io._recordings import time_span
 from hrvlearn.io._request import option
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import HUMAN, NAME_THE_SPECIES
 
 
 def analyze(
-    source: str | PathLike[str] | ECG | RRSeries,
+    source: str | PathLike[str] | ECG | PPG | RRSeries,
     *,
     species: str = HUMAN,
     detector: Any = None,
@@ -56,20 +59,21 @@ def analyze(
     kind: str | None = None,
     progress: bool = False,
 ) -> Analysis:
-    """Find the quality, HRV measures, rhythm, ectopy and pauses of one recording.
+    """Find the quality, HRV, breathing, rhythm, ectopy and pauses of one recording.
 
     This is ``hrvlearn analyze``. Each step is given by name or, to set any of its
     parameters, as an estimator. A long ECG is read from its file a block at a time.
 
     Parameters
     ----------
-    source : str, path-like, ECG or RRSeries
+    source : str, path-like, ECG, PPG or RRSeries
         A file that `read` can read, or a record.
     species : {"human", "dog", "rabbit", "rat", "mouse"}, default="human"
         Whose heart it is; every step follows it. An animal's record keeps its own.
     detector : {"learned", "pan_tompkins", "wavelet"} or estimator, default=None
         Finds the beats of an ECG; by default "learned". A pipeline, such as a denoiser
-        and a detector, gets the whole ECG at once.
+        and a detector, gets the whole ECG at once. A pulse wave gets `PulseDetector()`,
+        unless this is another one or a pipeline.
     filter : str, estimator or None, default="ectopy"
         Finds artefacts and ectopic beats: "ectopy", "lipponen" (as Kubios), "adaptive",
         "edbscan", "percentage" or "annotation", which goes by the labels of the file or,
@@ -156,8 +160,11 @@ def analyze(
         path = Path(source) if isinstance(source, str | PathLike) else path_of(source)
         path = path.expanduser()
         own_events = [] if events is None else find_events(settings, path, recording)
-        ecg = recording if isinstance(recording, ECGSource) else None
-        channel = printable(ecg.channel) if ecg and ecg.channel else None
+        signal = recording if isinstance(recording, ECGSource) else None
+        ecg = None if signal and signal.is_pulse_wave else signal
+        if signal and signal.is_pulse_wave:
+            settings = settings.for_pulse_wave()
+        channel = printable(signal.channel) if signal and signal.channel else None
         series, reading = find_labelled_beats(recording, settings, progress)
         corrections = find_corrections(settings, path, recording, series)
         if corrections and corrections.n_edits:
@@ -165,23 +172,31 @@ def analyze(
         if not series.valid.any():
             where = name if channel is None else f"channel {channel} of {name}"
             raise ValueError(
-                f"No valid interval between heartbeats was found in {where}. If it is an "
-                f"ECG, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"
+                f"No valid interval between heartbeats was found in {where}. If it is a "
+                f"signal, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"
             )
         filtered, measured, marked = settings.clean(series, corrections)
         (measures,) = measure_rows(settings.make_features(), [measured])
         epochs = measure_epochs(recording, own_events, settings, corrections)
         timeline = settings.find_rhythm(recording, series, reading)
-        pauses, strips = None, []
-        if ecg:
-            pauses = find_pauses(ecg, series)
-            strips = cut_strips(ecg, series, timeline, pauses)
+        pauses = find_pauses(ecg, series) if ecg else None
+        strips = cut_strips(signal, series, timeline, pauses) if signal else []
+        breathing = find_breathing(marked, ecg)
+        epoch_breathing = breathing_by_epoch(marked, ecg, epochs)
     if mismatch := rate_mismatch(series):  # a caution, and so not among the warnings
         heard = [message for message in heard if message != mismatch]
         warnings.warn(mismatch, SpeciesWarning, stacklevel=2)
     for message in heard:
         warnings.warn(message, ReadWarning, stacklevel=2)
-    has_bands = any(isinstance(m.family, FrequencyDomainFeatures) for m in measures)
+    misfits = {}
+    if any(isinstance(m.family, FrequencyDomainFeatures) for m in measures):
+        spectral = settings.make_spectrum()._for_species(species)
+        labelled = list(
+            zip((e.event.label for e in epochs), epoch_breathing, strict=True)
+        )
+        misfits = breathing_cautions(
+            band_cautions(measured, spectral), spectral, breathing, labelled
+        )
     return Analysis(
         name=name,
         beats=series,
@@ -190,17 +205,18 @@ def analyze(
         warnings=[printable(message) for message in heard],
         _settings=copy.deepcopy(settings),
         _description=settings.describe(),
-        _fs=ecg.fs if ecg else None,
+        _fs=signal.fs if signal else None,
         _span=time_span(recording),
         _strips=strips,
         _measured=measured,
         _marked=marked,
         _measures=measures,
-        _band_cautions=band_cautions(measured, settings.make_spectrum())
-        if has_bands
-        else {},
+        _band_cautions=misfits,
         _channel=channel,
         _pauses=pauses,
         _epochs=epochs,
         _edits=corrections.counts if corrections else None,
+        _is_pulse_wave=bool(signal and signal.is_pulse_wave),
+        _breathing=breathing,
+        _epoch_breathing=epoch_breathing,
     )

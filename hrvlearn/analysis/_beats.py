@@ -17,9 +17,10 @@ from hrvlearn.analysis._settings import Settings
 from hrvlearn.ecg._labelling.kinds import with_labels
 from hrvlearn.ecg._labelling.network import shipped_network
 from hrvlearn.exceptions import ReadWarning
-from hrvlearn.io._recordings import Recording, find_beats
+from hrvlearn.io._recordings import Recording, find_beats, kind_of
 from hrvlearn.models._waveform import Reading, read_waveform
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._record import HeartRecord
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
@@ -43,11 +44,11 @@ def open_source(source: object, settings: Settings) -> tuple[str, Recording]:
     """Return the name to show for a path or a record, and its recording."""
     if isinstance(source, str | PathLike):
         return printable(Path(source).name), settings.open(Path(source))
-    if not isinstance(source, ECG | RRSeries):
+    if not isinstance(source, ECG | PPG | RRSeries):
         raise TypeError(
-            f"analyze takes a path, an ECG or an RRSeries; got {type(source).__name__}. "
-            "Wrap an array as ECG(signal, fs) or RRSeries(intervals), and give a list of "
-            "files to measure_files."
+            "analyze takes a path, an ECG, a PPG or an RRSeries; got "
+            f"{type(source).__name__}. Wrap an array as ECG(signal, fs), PPG(signal, fs) "
+            "or RRSeries(intervals), and give a list of files to measure_files."
         )
     for name in ("fs", "unit", "column", "channel", "kind"):
         if getattr(settings, name) is not None:
@@ -55,7 +56,7 @@ def open_source(source: object, settings: Settings) -> tuple[str, Recording]:
                 f"{name} is for files; a record carries its own. Leave it out."
             )
     record = source._unpadded()
-    recording = ECGSource.from_ecg(record) if isinstance(record, ECG) else record
+    recording = record if isinstance(record, RRSeries) else ECGSource.from_ecg(record)
     return printable(source.name or "recording"), recording
 
 
@@ -65,7 +66,7 @@ def find_labelled_beats(
     """Return the beats and, for a human's ECG, what its waveform tells."""
     with _watched(recording, progress) as watched:
         beats = find_beats(watched, settings.make_detector())
-    if not isinstance(recording, ECGSource) or recording.species != HUMAN:
+    if kind_of(recording) != "ecg" or recording.species != HUMAN:
         return beats, None
     with _watched(recording, progress) as watched:
         reading = read_waveform(watched, beats, shipped_network())

@@ -1,7 +1,7 @@
 """All that decides the numbers for a recording, and the steps that follow from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -119,6 +119,19 @@ class Settings:
             return self.detector
         return hrvlearn.RPeakDetector(**_given(method=self.detector))
 
+    def for_pulse_wave(self) -> "Settings":
+        """Return these with the detector that `find_beats` gives to a pulse wave."""
+        if isinstance(self.make_detector(), hrvlearn.RPeakDetector):
+            return replace(self, detector=hrvlearn.PulseDetector())
+        return self
+
+    def pulse_wave_caution(self, rhythm: bool) -> str:
+        """Say what the results of a pulse wave are, and are not."""
+        from hrvlearn.records._ppg import PULSE_RATE_VARIABILITY, RHYTHM_UNCHECKED
+
+        is_unchecked = rhythm and self.model is None and self.judges_rhythm
+        return PULSE_RATE_VARIABILITY + f" {RHYTHM_UNCHECKED}" * is_unchecked
+
     def make_labelling_detector(self) -> Any:
         """Return the detector, within a `BeatLabeler` if the filter needs labels."""
         detector = self.make_detector()
@@ -229,14 +242,12 @@ class Settings:
 
         `reading` is the shipped network's of its waveform, if that is at hand.
         """
-        from hrvlearn.io._recordings import time_span
+        from hrvlearn.io._recordings import kind_of, time_span
         from hrvlearn.models._timeline import check_model, timeline_of_beats
 
         is_shipped = self.model is None
         model = hrvlearn.load_pretrained() if is_shipped else check_model(self.model)
-        if isinstance(recording, hrvlearn.RRSeries) or not model._network_for(
-            recording
-        ):
+        if kind_of(recording) != "ecg" or not model._network_for(recording):
             reading = None
         elif reading is None or not is_shipped:
             reading = model._read_waveform(recording, beats)

@@ -1,4 +1,4 @@
-"""The few seconds of ECG that an analysis keeps for its report."""
+"""The few seconds of ECG or pulse wave that an analysis keeps for its report."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import SPECIES
@@ -21,7 +22,7 @@ class Strip(NamedTuple):
 
     title: str
     start: float
-    context: ECG
+    context: ECG | PPG
     context_start: float
 
 
@@ -31,45 +32,46 @@ def strip_seconds(species: str) -> float:
 
 
 def cut_strips(
-    source: ECGSource, beats: RRSeries, timeline: Any, pauses: FloatArray
+    source: ECGSource, beats: RRSeries, timeline: Any, pauses: FloatArray | None
 ) -> list[Strip]:
     """Return all of a short ECG, or else strips of the main rhythm, of AF and a pause."""
     strips = []
+    pauses = np.empty((0, 2)) if pauses is None else pauses
+    record, name = (PPG, "Pulse wave") if source.is_pulse_wave else (ECG, "ECG")
     for title, start in _choose(source.n_samples / source.fs, beats, timeline, pauses):
         first = max(round((start - _CONTEXT_SECONDS) * source.fs), 0)
         end = round(
             (start + strip_seconds(source.species) + _CONTEXT_SECONDS) * source.fs
         )
-        context = ECG(
+        context = record(
             source.read(first, min(end, source.n_samples)).copy(),
             source.fs,
             species=source.species,
         )
-        strips.append(Strip(title, start, context, first / source.fs))
+        strips.append(Strip(name + title, start, context, first / source.fs))
     return strips
 
 
 def _choose(
     duration: float, beats: RRSeries, timeline: Any, pauses: FloatArray
 ) -> list[tuple[str, float]]:
+    """Return the end of each strip's title, and its start."""
     seconds = strip_seconds(beats.species)
     if (n_strips := round(duration / seconds)) <= _MOST_STRIPS:
-        return [("ECG", seconds * k) for k in range(max(n_strips, 1))]
+        return [("", seconds * k) for k in range(max(n_strips, 1))]
     episodes = timeline.episodes.sort_values("duration", kind="stable")
     chosen = {}
     for title, rhythms in (
-        ("ECG", ["NSR", "AR"]),
-        ("ECG in the longest AF episode", ["AF"]),
+        ("", ["NSR", "AR"]),
+        (" in the longest AF episode", ["AF"]),
     ):
         if len(own := episodes[episodes["rhythm"].isin(rhythms)]):
             chosen[title] = (own["start"].iloc[-1] + own["stop"].iloc[-1]) / 2
     valid_beats = beats.beat_times[1:][beats.valid]
-    chosen = chosen or {"ECG": valid_beats[valid_beats.size // 2]}
+    chosen = chosen or {"": valid_beats[valid_beats.size // 2]}
     if pauses.size:  # a long one is shown from its start
         start, stop = pauses[np.diff(pauses).argmax()]
-        chosen["ECG in the longest pause"] = min(
-            (start + stop) / 2, start + seconds / 3
-        )
+        chosen[" in the longest pause"] = min((start + stop) / 2, start + seconds / 3)
     latest = duration - seconds
     return [
         (title, math.floor(min(max(middle - seconds / 2, 0), latest)))

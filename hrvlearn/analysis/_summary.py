@@ -94,8 +94,9 @@ def quality_facts(analysis: Analysis) -> dict[str, str]:
     """Say what was recorded, and how much of it is usable."""
     fs, series, seconds = analysis._fs, analysis.filtered, analysis._valid_seconds
     rr_filter = analysis._settings.filter_name.partition("(")[0]
+    signal = "Pulse wave (PPG)" if analysis._is_pulse_wave else "ECG"
     return {
-        "Recording": f"ECG at {fs:g} Hz" if fs else "RR intervals",
+        "Recording": f"{signal} at {fs:g} Hz" if fs else "RR intervals",
         **({"Channel": analysis._channel} if analysis._channel else {}),
         **({} if series.species == HUMAN else {"Species": series.species}),
         "Duration": format_duration(analysis._duration),
@@ -112,6 +113,13 @@ def rhythm_facts(analysis: Analysis) -> dict[str, str]:
     """Say how long each rhythm lasted, and how much AF there was."""
     timeline = analysis.timeline
     facts = {"Heart rate": f"{analysis._heart_rate:.1f} bpm, counting all beats"}
+    if analysis._breathing:
+        facts["Breathing"] = "none shows in the beats"
+    if not math.isnan(rate := analysis.breathing_rate):
+        is_ecg = analysis._fs and not analysis._is_pulse_wave
+        facts["Breathing"] = (
+            f"{rate:.1f} a minute, from the {'ECG' if is_ecg else 'intervals'}"
+        )
     if math.isnan(timeline.af_burden):
         why = "too short or too noisy"
         if not analysis._settings.judges_rhythm:
@@ -174,6 +182,9 @@ def epoch_table(analysis: Analysis) -> list[list[str]]:
     ]
     if any(own["af_seconds"] > 0 for own in facts):
         rows.append(["AF (s)", *(format_number(own["af_seconds"]) for own in facts)])
+    rates = [round(own["breathing_rate"], 1) for own in facts]
+    if not all(map(math.isnan, rates)):
+        rows.append(["Breathing (1/min)", *map(format_number, rates)])
     for measure in main_measures(analysis):
         name, unit = measure.feature.name, measure.feature.unit
         values = [own["hrv"].get(name, math.nan) for own in facts]
@@ -196,7 +207,7 @@ def sections(analysis: Analysis) -> dict[str, dict[str, str]]:
     }
     return {
         "Quality": quality_facts(analysis),
-        "Heart rate variability": hrv,
+        f"{'Pulse' if analysis._is_pulse_wave else 'Heart'} rate variability": hrv,
         "Rhythm": rhythm_facts(analysis),
         "Beats": beat_facts(analysis),
     }

@@ -58,4 +58,4 @@ class _PlainSpokenGroup(click.Group):
 @click.version_option(hrvlearn.__version__, message="hrvlearn %(version)s")
 @click.option("--traceback", is_flag=True, help="Show where an error arose.")
 def main(traceback: bool) -> None:
-    """Heart rate variability and rhythm, from ECG or RR files."""
+    """Heart rate variability and rhythm, from ECG, PPG or RR files."""

@@ -105,21 +105,23 @@ reading_options = _together(
     click.option(
         "--channel",
         metavar="NAME",
-        help="ECG channel, by label or position from 0; by default the first lead or, if "
-        "that is unreadable, the best.",
+        help="Channel, by label or position from 0; by default the first ECG lead or, "
+        "if that is unreadable, the best.",
     ),
 )
 
 kind_option = click.option(
     "--kind",
     type=click.Choice(["ecg", "ppg", "rr"]),
-    help="What a file holds, where it does not say; a pulse wave is not read yet.",
+    help="What a file holds, where it does not say; ppg also picks the pulse wave "
+    "beside an ECG.",
 )
 
 detector_option = click.option(
     "--detector",
     type=click.Choice(["learned", "pan_tompkins", "wavelet"]),
-    help="The R-peak detector; by default learned, the most accurate.",
+    help="The R-peak detector; by default learned, the most accurate. Pulse "
+    "waves have their own.",
 )
 
 study_options = _together(

@@ -16,7 +16,8 @@ from hrvlearn._workers import WORKER_DIED, run_locally
 from hrvlearn.datasets._manifest_entries import read_entries
 from hrvlearn.exceptions import ReadWarning
 from hrvlearn.io._read import read_source
-from hrvlearn.io._recordings import Row, cut_rows
+from hrvlearn.io._recordings import Row, cut_rows, kind_of
+from hrvlearn.records._ppg import PULSE_RATE_VARIABILITY
 from hrvlearn.records._rows import to_object_array
 from hrvlearn.records._species import HUMAN, check_species
 
@@ -45,9 +46,10 @@ def load_manifest(
         relative to its own folder.
     window : float, default=None
         Length in s of the windows that become a row each; with None, each file is one.
-    detector : RPeakDetector, default=None
+    detector : RPeakDetector or PulseDetector, default=None
         Reduces each ECG row to its beats as it is read, so that long recordings fit in
-        memory and all rows are intervals. With None, an ECG stays an ECG.
+        memory and all rows are intervals. With None, an ECG stays an ECG, and a pulse
+        wave a `PPG`. In place of an `RPeakDetector`, a pulse wave gets a `PulseDetector`.
     fs, unit, column, channel, kind : default=None
         What `read` cannot infer, for all files alike. If no channel is named and a
         file's first ECG lead is flat or unreadable, its best is taken, with a warning.
@@ -138,6 +140,9 @@ def _load(
     """Return the rows of a file, or why there are none, and its reader's warnings."""
     try:
         with collect_warnings() as heard:
-            return cut_rows(reader(path), window, None, detector), heard
+            recording = reader(path)
+            if kind_of(recording) == "ppg" and detector is not None:
+                warnings.warn(PULSE_RATE_VARIABILITY, ReadWarning, stacklevel=1)
+            return cut_rows(recording, window, None, detector), heard
     except Exception as error:
         return explain(error), []

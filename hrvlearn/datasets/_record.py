@@ -153,7 +153,7 @@ def _read_lead(base: Path, header: Header, channel: int | str, name: str) -> ECG
             raise ValueError(
                 f"{file} is damaged. Delete it, and it is downloaded again."
             ) from error
-    return load(source).replace(name=name)
+    return ECG(load(source).signal, source.fs, name)
 
 
 def _channel_position(channel: int | str, leads: list[str]) -> int:

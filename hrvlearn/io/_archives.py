@@ -16,6 +16,8 @@ from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
 from hrvlearn.io._formats.npy import read_npz
 from hrvlearn.io._listing import list_recordings
+from hrvlearn.io._pulse_waves import PulseWaveFound
+from hrvlearn.io._recordings import kind_of
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._scratch import Scratch
 from hrvlearn.records._rr_series import RRSeries
@@ -188,21 +190,20 @@ def _choose(folder: Path, request: Request, read_file: Reader) -> _Reading:
         ((member, path),) = paths.items()
         return _Reading(member, read_file(replace(request, path=path)), [])
     errors: dict[str, str] = {}
+    pulse_waves: list[PulseWaveFound] = []  # they count only if nothing else is read
     # A stated kind would make anything pass, so at first it only picks among the rest.
     for kind in dict.fromkeys([None, request.kind]):
         readings: list[_Reading] = []
         for member, path in paths.items():
             attempt = replace(request, path=path, kind=kind, notes=[])
             try:
-                recording = read_file(attempt)
+                recording = _read_member(read_file, attempt, request.kind)
             except ValueError as error:
                 _limits.check_unpacked(sum(request.unpacked))
                 errors[member] = str(error)
+                pulse_waves += [error] if isinstance(error, PulseWaveFound) else []
                 continue
-            if request.kind in (
-                None,
-                "rr" if isinstance(recording, RRSeries) else "ecg",
-            ):
+            if request.kind in (None, kind_of(recording)):
                 readings.append(_Reading(member, recording, attempt.notes))
             if len(readings) > _MOST_LISTED:
                 break
@@ -210,7 +211,21 @@ def _choose(folder: Path, request: Request, read_file: Reader) -> _Reading:
             return _one_of_several(readings[0], errors)
         if readings:
             raise _several(readings, request)
+    if pulse_waves and request.kind is None:
+        raise pulse_waves[0]
     raise _none(errors, request)
+
+
+def _read_member(
+    read_file: Reader, attempt: Request, kind: str | None
+) -> ECGSource | RRSeries:
+    """Read a member as what it shows itself to be, a pulse wave only if that is wanted."""
+    try:
+        return read_file(attempt)
+    except PulseWaveFound:
+        if kind != "ppg":
+            raise
+        return read_file(replace(attempt, kind=kind))
 
 
 def _one_of_several(reading: _Reading, errors: dict[str, str]) -> _Reading:

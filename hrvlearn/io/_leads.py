@@ -1,4 +1,4 @@
-"""Choosing the ECG among a file's channels, on the evidence of names and heartbeats."""
+"""Choosing the ECG or pulse wave among a file's channels, by names and heartbeats."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _heartbeats
 from hrvlearn.io._channels import (
+    OTHER_SIGNAL,
     ecg_rank,
     ecg_ranks,
     find_label,
@@ -14,8 +15,13 @@ from hrvlearn.io._channels import (
     names_other_signal,
     names_pulse_wave,
 )
-from hrvlearn.io._request import PULSE_WAVE, Request, option
-from hrvlearn.io._units import MILLIVOLTS_PER
+from hrvlearn.io._pulse_waves import (
+    found_by,
+    likely_pulse_waves,
+    pulse_share,
+)
+from hrvlearn.io._request import Request, option
+from hrvlearn.io._units import MILLIVOLTS_PER, fold
 from hrvlearn.records._source import ECGSource
 
 # Opens the channel at a position; its warnings go to the request that it is given.
@@ -25,7 +31,7 @@ _MOST_SEARCHED = 32  # channels; more with like names are the electrodes of a ca
 _FEW_STRETCHES, _MANY_STRETCHES = 5, 25
 # Shares of the time. A lead below the first gives way to one that is so much better.
 _UNREADABLE, _MUCH_BETTER = 0.5, 0.25
-_IF_IT_IS = f'If it is an ECG, give "ecg" as {option("kind")}.'
+_IF_IT_IS = f'If it is an ECG, give "ecg" as {option("kind")}; if a pulse wave, "ppg".'
 
 
 class _Lead(NamedTuple):
@@ -51,14 +57,20 @@ class Channels:
     _errors: dict[int, ReadError] = field(default_factory=dict, init=False)
 
     def ecg(self, chosen: int | None = None) -> ECGSource:
-        """Open the channel that was asked for, or else the one that is an ECG."""
+        """Open the channel that was asked for, or else the one that is an ECG.
+
+        If the kind is "ppg", it is a pulse wave instead.
+        """
         if not self.labels:
             raise ReadError("It holds no signal.")
         if chosen is None and self.request.wish is not None:
             chosen = find_label(self.labels, self.request.wish, self.term)
         ranks = ecg_ranks(self.labels) if self.ranks is None else self.ranks
         named = sorted((at for at in self._all if ranks[at]), key=lambda at: -ranks[at])
-        if chosen is not None:
+        if self.request.kind == "ppg":
+            likely = likely_pulse_waves(self.labels, self._all)
+            lead = self._pulse_wave(chosen, [at for at in likely if not ranks[at]])
+        elif chosen is not None:
             lead = self._checked(self._open(chosen))
         else:
             lead = self._by_name(named) if named else self._by_content()
@@ -67,6 +79,7 @@ class Channels:
         return replace(
             lead.source,
             channel=self._name(lead.position) if is_one_of_several else None,
+            is_pulse_wave=self.request.kind == "ppg",
         )
 
     @property
@@ -75,7 +88,13 @@ class Channels:
 
     def _open(self, position: int) -> _Lead:
         attempt = replace(self.request, notes=[])
-        source = replace(self.opener(position, attempt), species=attempt.species.name)
+        try:
+            source = self.opener(position, attempt)
+        except ReadError:  # a pulse wave may be sampled too slowly for an ECG
+            if attempt.kind is None and names_pulse_wave(self.labels[position]):
+                raise found_by("name", self._title(position)) from None
+            raise
+        source = replace(source, species=attempt.species.name)
         return _Lead(position, source, attempt.notes)
 
     def _those_that_open(self, positions: Sequence[int]) -> Iterator[_Lead]:
@@ -95,6 +114,29 @@ class Channels:
         if not label and len(self._all) == 1:
             return "its signal"
         return f"{self.term} {position} ({label[:40]!r})".removesuffix(" ('')")
+
+    def _pulse_wave(self, chosen: int | None, likely: list[int]) -> _Lead:
+        """Take the channel that was asked for, or else the one with the best pulses."""
+        if chosen is None and not likely:
+            raise ReadError(
+                f"No {self.term} is named as a pulse wave; there are "
+                f"{list_labels(self.labels)}. Choose one with {option(self.term)}, or "
+                f"leave out {option('kind')}."
+            )
+        positions = likely if chosen is None else [chosen]
+        best_share, best = -1.0, None
+        for lead in self._those_that_open(positions):
+            share = pulse_share(lead.source)
+            if best is None or share > best_share + 0.05:
+                best_share, best = share, lead
+        if best is None:
+            raise self._errors[positions[0]]
+        if best_share == 0:
+            best.notes.append(
+                f"No pulses show in {self._title(best.position)}, which was read as a "
+                f"pulse wave. Check {option(self.term)} and {option('fs')}."
+            )
+        return best
 
     def _by_name(self, named: list[int]) -> _Lead:
         """Take the first lead or, if that is unreadable and the caller allows, the best."""
@@ -130,7 +172,7 @@ class Channels:
             return lead
         if names_pulse_wave(self.labels[lead.position]):
             if not _heartbeats.shows_heartbeats(lead.source):
-                raise ReadError(f"By its name, {title} is {PULSE_WAVE} {_IF_IT_IS}")
+                raise found_by("name", title)
             self._warn_of_name(lead)
         elif request.lead != "unchecked" and _heartbeats.lacks_heartbeats(lead.source):
             others = self._those_that_open(other_leads)
@@ -177,9 +219,13 @@ class Channels:
         if request.unit in MILLIVOLTS_PER:  # only an ECG is read in volts
             return self._checked(lead)
         title = self._title(lead.position)
-        if names_pulse_wave(label) or _heartbeats.shows_pulse_wave(lead.source):
-            evidence = "name" if names_pulse_wave(label) else "shape"
-            raise ReadError(f"By its {evidence}, {title} is {PULSE_WAVE} {_IF_IT_IS}")
+        if names_pulse_wave(label):
+            raise found_by("name", title)
+        # Arterial pressure has that shape too, and its name says so.
+        if not OTHER_SIGNAL.search(fold(label)) and _heartbeats.shows_pulse_wave(
+            lead.source
+        ):
+            raise found_by("shape", title)
         is_short = _heartbeats.is_too_short(lead.source)
         # Giving a rate says ECG, and what is too short or flat cannot say otherwise.
         is_mute = request.fs and (is_short or _heartbeats.is_flat(lead.source))
@@ -216,24 +262,26 @@ class Channels:
             )
 
     def _refusal(self, unnamed: Sequence[int]) -> ReadError:
-        causes = {str(error) for error in self._errors.values()}
-        if len(causes) == 1 and len(self._errors) == len(self._all):
-            return ReadError(causes.pop())
         pulses = [("name", at) for at in self._all if names_pulse_wave(self.labels[at])]
         pulses += [
             ("shape", lead.position)
             for lead in self._those_that_open(unnamed if len(unnamed) == 1 else ())
             if _heartbeats.shows_pulse_wave(lead.source)
         ]
+        if pulses and self.request.kind is None:
+            return found_by(pulses[0][0], self._title(pulses[0][1]))
+        causes = {str(error) for error in self._errors.values()}
+        if len(causes) == 1 and len(self._errors) == len(self._all):
+            return ReadError(causes.pop())
         return ReadError(
             f"No {self.term} is named as an ECG or shows heartbeats; there are "
             f"{list_labels(self.labels)}. "
             + "".join(
-                f"By its {evidence}, {self._title(at)} is {PULSE_WAVE} "
-                for evidence, at in pulses[:1]
+                f"{found_by(evidence, self._title(at))} " for evidence, at in pulses[:1]
             )
             + f"If one of them is an ECG, choose it with {option(self.term)}"
-            + f', and give "ecg" as {option("kind")}.' * (self.request.kind is None)
+            + f', and give "ecg" or, for a pulse wave, "ppg" as {option("kind")}.'
+            * (self.request.kind is None)
             + "." * (self.request.kind is not None)
         )
 
@@ -253,4 +301,5 @@ def _most_readable(leads: Iterator[_Lead]) -> tuple[float, _Lead | None]:
 def _looks(source: ECGSource) -> str:
     if _heartbeats.is_flat(source):
         return "; it is flat"
-    return "; it looks like a pulse wave" * _heartbeats.shows_pulse_wave(source)
+    is_pulse_wave = _heartbeats.shows_pulse_wave(source)
+    return '; it looks like a pulse wave, whose kind is "ppg"' * is_pulse_wave

@@ -13,9 +13,12 @@ from hrvlearn.io._any_file import read_file
 from hrvlearn.io._formats.mne_raw import from_raw, is_raw
 from hrvlearn.io._formats.wfdb_annotations import LONGEST_INTERVAL
 from hrvlearn.io._formats.wfdb_objects import from_annotation, from_record
-from hrvlearn.io._request import PULSE_WAVE, LeadChoice, Request, option, reading
+from hrvlearn.io._pulse_waves import PulseWaveFound
+from hrvlearn.io._recordings import kind_of
+from hrvlearn.io._request import LeadChoice, Request, option, reading
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import HUMAN
@@ -32,8 +35,8 @@ def read(
     channel: int | str | None = None,
     species: str = HUMAN,
     kind: str | None = None,
-) -> ECG | RRSeries:
-    r"""Read an ECG or beat intervals from a file, telling its format by content.
+) -> ECG | PPG | RRSeries:
+    r"""Read an ECG, a pulse wave or beat intervals, telling the format by content.
 
     It reads WFDB, EDF, BDF, ISHNE, BIOPAC, BrainVision, BIDS physio, FIT, Polar .hrm,
     Suunto .sml and .sdf, MATLAB, NumPy and WAV files; the exports of AcqKnowledge, Apple
@@ -64,18 +67,19 @@ def read(
         intervals of that species.
     kind : {"ecg", "rr", "ppg"}, default=None
         What the file holds, where neither its names nor its values show that: samples
-        of an ECG, or beats. A pulse wave ("ppg") is not read yet.
+        of an ECG or of a pulse wave ("ppg"), or beats. A file with both an ECG and a
+        pulse wave gives its ECG, unless this or `channel` asks for the other.
 
     Returns
     -------
-    ECG or RRSeries
-        The recording, named after the file. Dropouts are NaN in an ECG. In a series,
+    ECG, PPG or RRSeries
+        The recording, named after the file. Dropouts are NaN in a signal. In a series,
         dropouts, flagged rows and empty cells are invalid intervals.
 
     Raises
     ------
     hrvlearn.exceptions.ReadError
-        If the file is damaged or ambiguous, or holds neither an ECG nor beats.
+        If the file is damaged or ambiguous, or holds no ECG, pulse wave or beats.
     OSError
         If it cannot be opened.
 
@@ -146,15 +150,29 @@ def _find_reader(source: Any) -> tuple[str | PathLike[str], _Reader]:
 
 
 def _as_requested(reader: _Reader, request: Request) -> ECGSource | RRSeries:
-    if request.kind == "ppg":
-        raise ReadError(f"It is stated to be {PULSE_WAVE}")
-    recording = reader(request)
-    if request.kind not in (None, "ecg" if isinstance(recording, ECGSource) else "rr"):
-        held = "an ECG" if isinstance(recording, ECGSource) else "beats"
+    try:
+        recording = reader(request)
+    except PulseWaveFound as found:
+        recording = _as_pulse_wave(reader, request, found)
+    if request.kind not in (None, kind_of(recording)):
+        held = {"ecg": "an ECG", "ppg": "a pulse wave", "rr": "beats"}[
+            kind_of(recording)
+        ]
         raise ReadError(
             f'It holds {held}, but {option("kind")} is "{request.kind}". Leave that out.'
         )
     return _of_species(recording, request)
+
+
+def _as_pulse_wave(
+    reader: _Reader, request: Request, found: PulseWaveFound
+) -> ECGSource | RRSeries:
+    request.notes[:] = [found.doubt] if found.doubt else []
+    request.unpacked.clear()
+    try:
+        return reader(replace(request, kind="ppg"))
+    except ReadError as error:
+        raise ReadError(f"{found} {error}") from None
 
 
 def _of_species(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+import hrvlearn
 from hrvlearn.io._request import option
 from hrvlearn.io._signal import load
 from hrvlearn.records._ecg import first_sample_from
@@ -33,11 +34,24 @@ def time_span(recording: Recording) -> tuple[float, float]:
     return (float(times[0]), float(times[-1])) if times.size else (0.0, 0.0)
 
 
+def kind_of(recording: Recording) -> str:
+    """Return "ecg", "ppg" or "rr"."""
+    if isinstance(recording, RRSeries):
+        return "rr"
+    return "ppg" if recording.is_pulse_wave else "ecg"
+
+
 def find_beats(recording: Recording, detector: Any) -> RRSeries:
-    """Return the beats of a recording; only our own detector reads it block by block."""
+    """Return the beats of a recording; only our own detectors read it block by block.
+
+    In place of an `RPeakDetector`, a pulse wave gets a `PulseDetector`.
+    """
     if isinstance(recording, RRSeries):
         return recording
-    if hasattr(detector, "_detect_source"):
+    if recording.is_pulse_wave and isinstance(detector, hrvlearn.RPeakDetector):
+        detector = hrvlearn.PulseDetector()
+    is_fitting = getattr(detector, "_takes", "ecg") == kind_of(recording)
+    if is_fitting and hasattr(detector, "_detect_source"):
         return detector._detect_source(recording)
     return apply_step(detector, [load(recording)])[0]
 
@@ -48,7 +62,8 @@ def apply_step(step: Any, records: Sequence[Any]) -> list[RRSeries]:
     if not isinstance(rows[0], RRSeries):
         raise ValueError(
             f"{type(step).__name__} gives {type(rows[0]).__name__}, where an RRSeries is "
-            "needed. A detector must end in RPeakDetector, and a filter in an RR step."
+            "needed. A detector must end in RPeakDetector or PulseDetector, and a "
+            "filter in an RR step."
         )
     return rows
 

@@ -14,7 +14,6 @@ from hrvlearn.io._units import UNITS, parse_unit
 from hrvlearn.records._species import HUMAN, SPECIES, Species, check_species
 
 KINDS = ("ecg", "ppg", "rr")
-PULSE_WAVE = "a pulse wave (PPG), which hrvlearn does not read yet."
 
 # What to do with the first lead that is named as an ECG: take it unseen; take it, and
 # warn if it shows no heartbeats; or take the best lead in place of an unreadable one.

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
+from hrvlearn.io._pulse_waves import SLOWEST_PULSE_RATE
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._units import MILLIVOLTS_PER, parse_unit
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PPG
 from hrvlearn.records._record import seal
 from hrvlearn.records._source import ECGSource
 
@@ -46,9 +48,12 @@ def make_source(
     if n_samples < 1:
         raise ReadError("It holds no samples.")
     _limits.check_limit(n_samples, _limits.MOST_SAMPLES, "samples in a lead")
-    if request.fs is None and not SLOWEST_RATE <= fs <= FASTEST_RATE:
+    is_pulse_wave = request.kind == "ppg"
+    slowest = SLOWEST_PULSE_RATE if is_pulse_wave else SLOWEST_RATE
+    if request.fs is None and not slowest <= fs <= FASTEST_RATE:
+        whose = "a pulse wave's" if is_pulse_wave else "an ECG's"
         raise ReadError(
-            f"A sampling rate of {fs:g} Hz cannot be an ECG's. Give the true rate with "
+            f"A sampling rate of {fs:g} Hz cannot be {whose}. Give the true rate with "
             f"{option('fs')}, or choose another signal with {option('channel')}."
         )
     block = max(BLOCK_BYTES // (4 * width), 1024)
@@ -61,7 +66,7 @@ def make_source(
             np.multiply(fetch(at, end), scale, out=samples[at - start : end - start])
         return samples
 
-    scale = _millivolts_per_unit(unit, request)
+    scale = 1.0 if is_pulse_wave else _millivolts_per_unit(unit, request)
     if scale is None:
         middle = max(n_samples - _PROBE_SAMPLES, 0) // 2
         _check_millivolts(read_scaled(middle, middle + _PROBE_SAMPLES, 1.0), request)
@@ -95,10 +100,10 @@ def finite(samples: FloatArray) -> FloatArray:
     return np.where(np.abs(samples) < 1e30, samples, np.nan)
 
 
-def load(source: ECGSource) -> ECG:
-    """Read a whole lead into memory."""
+def load(source: ECGSource) -> ECG | PPG:
+    """Read a whole channel into memory."""
     _limits.check_memory(source.n_samples)
-    return ECG(
+    return (PPG if source.is_pulse_wave else ECG)(
         seal(source.read(0, source.n_samples)),
         source.fs,
         source.name,

@@ -2,6 +2,12 @@
 
 from hrvlearn.records._waveform import Waveform
 
+PULSE_RATE_VARIABILITY = (
+    "The beats are those of a pulse wave (PPG), so the measures are pulse rate "
+    "variability, which is not quite the HRV of an ECG."
+)
+RHYTHM_UNCHECKED = "The pretrained rhythm model has not been checked on pulses."
+
 
 class PPG(Waveform):
     """One channel of a photoplethysmogram, or pulse wave; immutable.

@@ -23,11 +23,6 @@ def edf(**signals):
 
 REFUSED = {
     "a pulse wave in counts": (rows(np.round(900 + 200 * PULSE)), "no sampling rate"),
-    "a pulse wave by its shape": (rows(TIME, PULSE), "By its shape.*pulse wave"),
-    "a pulse wave by its name": (
-        "# Sampling Rate (Hz):= 250\n# Labels:= PPG\n" + rows(2000 + NOISE),
-        "By its name.*pulse wave",
-    ),
     "a breathing belt": (rows(1.5 + RESP / 4), "no sampling rate"),
     "a breathing belt with times": (rows(TIME, 1.5 + RESP / 4), "shows no heartbeats"),
     "a header's numbers": ("[A]\nCh1 0.1\nRate 500\nInterval 2000\n", "No name says"),
@@ -104,8 +99,8 @@ def test_what_the_caller_states_is_obeyed(read_back):
     )
     with pytest.raises(ReadError, match="holds an ECG, but kind="):
         read_back(edf(ECG=MV), kind="rr")
-    with pytest.raises(ReadError, match="pulse wave"):
-        read_back(rows(TIME, PULSE), kind="ppg")
+    with pytest.raises(ReadError, match="No channel is named as a pulse wave"):
+        read_back(edf(ECG=MV), kind="ppg")
 
 
 def test_channel_0_of_a_table_is_not_its_clock(read_back):

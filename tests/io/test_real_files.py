@@ -135,8 +135,6 @@ def test_laboratory_intervals(real_data, name, n_valid):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("biosppy_ppg.txt", "pulse wave"),
-        ("ppg.mat", "pulse wave"),
         ("labchart_no_ecg.txt", "No channel is named as an ECG.*8 'VolumeResp'"),
     ],
 )

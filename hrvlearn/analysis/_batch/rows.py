@@ -1,5 +1,6 @@
 """The rows that one file adds to the table of features; this runs on the workers."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +12,15 @@ from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
 from hrvlearn.analysis._output import Row, printable
 from hrvlearn.analysis._parts import clean_parts, find_events, measure_epochs
 from hrvlearn.analysis._settings import Settings, versions
+from hrvlearn.exceptions import ReadWarning
 from hrvlearn.features._base import ratio
-from hrvlearn.io._recordings import Recording, check_any_valid, find_beats, row_spans
+from hrvlearn.io._recordings import (
+    Recording,
+    check_any_valid,
+    find_beats,
+    kind_of,
+    row_spans,
+)
 from hrvlearn.records._epochs import Event
 from hrvlearn.records._rr_series import RRSeries
 
@@ -82,6 +90,9 @@ def _joined(messages: list[str | None]) -> str | None:
 def _measure(settings: Settings, path: Path) -> list[dict[str, Any]]:
     """Return the cells of each row by name."""
     recording, whole, reading, corrections = settings.open(path), None, None, None
+    if kind_of(recording) == "ppg":
+        caution = settings.pulse_wave_caution(settings.rhythm)
+        warnings.warn(f"{path.name}: {caution}", ReadWarning, stacklevel=1)
     events = [] if settings.events is None else find_events(settings, path, recording)
     if settings.beats is not None:
         whole, reading = find_labelled_beats(recording, settings)

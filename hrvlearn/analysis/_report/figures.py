@@ -14,11 +14,13 @@ from matplotlib.figure import Figure
 
 from hrvlearn import plotting
 from hrvlearn.analysis._analysis import Analysis
+from hrvlearn.analysis._report.pulse_strip import draw_pulse_strip
 from hrvlearn.analysis._strips import Strip, strip_seconds
 from hrvlearn.analysis._summary import format_clock
 from hrvlearn.ecg._delineator import delineate
 from hrvlearn.features._segments import long_enough
 from hrvlearn.plotting import _base
+from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import RRSeries
 
 _PAGE_INCHES = 9
@@ -53,7 +55,10 @@ def _over_time(analysis: Analysis) -> Iterator[Plot]:
         analysis._epochs
     )
     yield _plot(
-        "RR intervals", caption, partial(_draw_epochs, analysis, tachogram), 2.2
+        "Pulse intervals" if analysis._is_pulse_wave else "RR intervals",
+        caption,
+        partial(_draw_epochs, analysis, tachogram),
+        2.2,
     )
     if analysis._duration >= _SHORTEST_TIMELINE and analysis._settings.judges_rhythm:
         timeline = plotting.RhythmTimelineDisplay(analysis.timeline)
@@ -62,8 +67,11 @@ def _over_time(analysis: Analysis) -> Iterator[Plot]:
         )
         yield _plot("Rhythm", legend, timeline.plot, 1.5)
     for strip in analysis._strips:
-        draw = partial(_draw_strip, analysis.beats, strip)
-        yield _plot(strip.title, f"From {format_clock(strip.start)}.", draw, 2)
+        draw, caption = _draw_strip, f"From {format_clock(strip.start)}."
+        if analysis._is_pulse_wave:
+            draw = draw_pulse_strip
+            caption += " Dots mark the pulses; invalid intervals are shaded."
+        yield _plot(strip.title, caption, partial(draw, analysis.beats, strip), 2)
 
 
 def _of_intervals(analysis: Analysis) -> Iterator[Plot]:
@@ -136,6 +144,7 @@ def _draw_epochs(analysis: Analysis, tachogram: Any, ax: Any) -> None:
 
 def _draw_strip(beats: RRSeries, strip: Strip, ax: Any) -> None:
     ecg, offset = strip.context, strip.context_start
+    assert isinstance(ecg, ECG)
     beats = beats.crop(offset, offset + ecg.duration)
     beats = beats.replace(beat_times=beats.beat_times - offset)
     plotting.ECGDisplay(

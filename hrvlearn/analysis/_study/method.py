@@ -10,6 +10,7 @@ from hrvlearn.analysis._settings import as_applied, versions
 from hrvlearn.analysis._study.evaluation import Evaluation
 from hrvlearn.evaluation._folds.metrics import widening
 from hrvlearn.records._ecg import ECG
+from hrvlearn.records._ppg import PULSE_RATE_VARIABILITY
 
 _DETECTORS = {
     "learned": "hrvlearn's pretrained neural detector",
@@ -109,6 +110,11 @@ def _beats(evaluation: Evaluation) -> Iterator[str]:
         yield f"R peaks were found by {detector}."
     elif evaluation.dataset == "manifest" and evaluation.settings.kind is None:
         yield f"In any recording that was an ECG, R peaks were found by {detector}."
+    if PULSE_RATE_VARIABILITY in evaluation.warnings:
+        yield (
+            "In pulse waves (PPG), pulses were timed at the middle of the upstroke, so "
+            "their measures are pulse rate variability."
+        )
 
 
 def _cleaning(evaluation: Evaluation) -> Iterator[str]:

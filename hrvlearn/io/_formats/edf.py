@@ -39,7 +39,7 @@ def read_edf(request: Request) -> ECGSource | RRSeries:
         chosen = find_label(labels, request.wish, "channel")
     else:
         chosen = timed[0] if request.kind == "rr" and len(timed) == 1 else None
-    if chosen is not None and chosen in timed and request.kind != "ecg":
+    if chosen is not None and chosen in timed and request.kind in (None, "rr"):
         fetch, n_samples, fs = _open_signal(records, ordinary[chosen])
         return _read_intervals(
             fetch(0, n_samples), fs, parse_unit(units[chosen]), request

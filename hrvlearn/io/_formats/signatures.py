@@ -5,6 +5,7 @@ from hrvlearn.io._formats.apple_watch import is_apple_watch, read_apple_watch
 from hrvlearn.io._formats.beat_files import is_beat_table, read_beat_table
 from hrvlearn.io._formats.brainvision import is_brainvision, read_brainvision
 from hrvlearn.io._formats.edf import is_edf, read_edf
+from hrvlearn.io._formats.empatica import is_empatica_bvp, read_empatica_bvp
 from hrvlearn.io._formats.fit import is_fit, read_fit
 from hrvlearn.io._formats.hexoskin import is_hexoskin, read_hexoskin
 from hrvlearn.io._formats.ishne import is_ishne, read_ishne
@@ -22,6 +23,7 @@ BINARY_FORMATS = ((is_edf, read_edf), (is_ishne, read_ishne), (is_fit, read_fit)
 ARRAY_FORMATS = ((is_matlab, read_matlab), (is_npy, read_npy), (is_wav, read_wav))
 TEXT_FORMATS = (
     (is_sml, read_sml),
+    (is_empatica_bvp, read_empatica_bvp),
     (is_opensignals, read_opensignals),
     (is_labchart, read_labchart),
     (is_acqknowledge, read_acqknowledge),

@@ -64,7 +64,9 @@ def read_record(header_path: Path, request: Request) -> ECGSource | RRSeries:
     header = read_header(header_path)
     files = [_locate(header_path, signal.file_name) for signal in header.signals]
     wants_signal = (
-        request.channel is not None or request.kind == "ecg" or request.path in files
+        request.channel is not None
+        or request.kind in ("ecg", "ppg")
+        or request.path in files
     )
     if request.kind == "rr" and (found := _find_beats(header_path)):
         return _to_series(found[1], header_path, request)
@@ -82,7 +84,7 @@ def read_record(header_path: Path, request: Request) -> ECGSource | RRSeries:
 def read_beats(request: Request) -> ECGSource | RRSeries:
     """Read an annotation file; if it marks no beats, read its record another way."""
     header_path = header_beside(request.path)
-    if request.kind == "ecg" and header_path is not None:
+    if request.kind in ("ecg", "ppg") and header_path is not None:
         return read_record(header_path, request)
     marks = read_annotations(request.path)
     if _has_beats(marks):

@@ -12,7 +12,8 @@ from hrvlearn.io._channels import (
     names_pulse_wave,
 )
 from hrvlearn.io._heartbeats import shows_heartbeats
-from hrvlearn.io._request import PULSE_WAVE, Request, option
+from hrvlearn.io._pulse_waves import found_by
+from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.beats import label_column, read_beat_times, read_intervals
 from hrvlearn.io._tables.column_content import (
     are_intervals,
@@ -66,11 +67,20 @@ def read_table(table: Table, request: Request) -> ECGSource | RRSeries:
             f"The column {column.name!r} holds heart rates, which are averages and do not "
             f"tell the beats. Choose intervals or an ECG with {option('column')}."
         )
+    _check_for_pulse_wave([column] if column else measured, request)
     column = column or _choose_beats(table, measured, clocks, request)
     if holds_beat_times(column):
         return read_beat_times(table, column, request)
     clocks = [clock for clock in clocks if clock is not column]
     return read_intervals(table, column, clocks, request)
+
+
+def _check_for_pulse_wave(columns: list[Column], request: Request) -> None:
+    """Notice a pulse wave whose rows are too slow for an ECG's, unless beside beats."""
+    if request.kind is None and all(column.role != "intervals" for column in columns):
+        for column in columns:
+            if names_pulse_wave(column.name) and is_wave(column.start):
+                raise found_by("name", f"column {column.name!r}")
 
 
 def _check_alignment(table: TextTable) -> None:
@@ -109,7 +119,7 @@ def _holds_samples(
 ) -> bool:
     """Tell whether the rows of these columns are samples, and not one for each beat."""
     if request.kind is not None:
-        return request.kind == "ecg"
+        return request.kind != "rr"
     roles = {column.role for column in columns}
     if request.unit is not None:
         is_lead = "ecg" in roles and "intervals" not in roles
@@ -210,12 +220,9 @@ def _choose_by_content(
         )
     if clocks and not roles & {"other", "ecg", "voltage"}:
         return _only(clocks, table)
-    pulses = [column.name for column in measured if names_pulse_wave(column.name)]
     raise ReadError(
         "No column is named as intervals, beat times or an ECG; there are "
-        f"{_listed(table)}. "
-        + "".join(f"By its name, {name!r} is {PULSE_WAVE} " for name in pulses[:1])
-        + f"If one of them is, choose it with {option('column')}."
+        f"{_listed(table)}. If one of them is, choose it with {option('column')}."
     )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._channels import find_label, list_labels
+from hrvlearn.io._channels import find_label, list_labels, names_pulse_wave
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.cells import kind_of
 from hrvlearn.io._tables.column_content import is_clock, measured_columns
@@ -74,7 +74,9 @@ def _choose_quantity(names: list[str], tags: Column, request: Request) -> int:
         return find_label(names, request.channel, "channel")
     beats = [at for at, name in enumerate(names) if names_beat_values(name)]
     leads = [at for at, name in enumerate(names) if role_of(name) == "ecg"]
-    wanted = {"rr": beats, "ecg": leads}.get(request.kind or "", beats or leads)
+    pulses = [at for at, name in enumerate(names) if names_pulse_wave(name)]
+    by_kind = {"rr": beats, "ecg": leads, "ppg": pulses}
+    wanted = by_kind.get(request.kind or "", beats or leads)
     if len(wanted) != 1:
         title = repr(tags.name) if tags.name else tags.position
         found = "several values, so its rows hold several quantities"

@@ -16,7 +16,8 @@ from hrvlearn.io._dropouts import (
     typical_step,
 )
 from hrvlearn.io._leads import Channels
-from hrvlearn.io._request import PULSE_WAVE, Request, option
+from hrvlearn.io._pulse_waves import SLOWEST_PULSE_RATE, found_by
+from hrvlearn.io._request import Request, option
 from hrvlearn.io._signal import SLOWEST_RATE, array_source
 from hrvlearn.io._tables.column_content import is_clock, is_counter
 from hrvlearn.io._tables.columns import lead_ranks, ticks_a_second
@@ -28,6 +29,7 @@ from hrvlearn.records._source import ECGSource
 
 # In s. They span less than a factor 1000, so that a step fits only one unit of time.
 _STEPS = (1 / 20_000, 1 / SLOWEST_RATE)
+_PULSE_STEPS = (1 / 10_000, 1.01 / SLOWEST_PULSE_RATE)
 _FIRST_EPOCH_MS = 1e11
 _COLUMNS_AT_ONCE = 16
 
@@ -98,7 +100,8 @@ class SampleReader:
         self._table, self._signals = table, signals
         filled = table.filled
         beside = [column for column in filled if column not in signals]
-        self._timed = _sample_clock([c for c in beside if is_clock(c, filled)])
+        steps = _PULSE_STEPS if request.kind == "ppg" else _STEPS
+        self._timed = _sample_clock([c for c in beside if is_clock(c, filled)], steps)
         self._counters = [c for c in beside if is_counter(c, filled)][:1]
         self.has_rate = bool(self._timed or request.fs or table.rate)
         self._loaded: dict[Column, FloatArray] = {}
@@ -159,12 +162,9 @@ class SampleReader:
 
 
 def _no_rate(table: Table, signals: Sequence[Column], request: Request) -> ReadError:
-    leads = [column for column in signals if not names_pulse_wave(column.name)]
-    if not leads and request.kind is None:
-        return ReadError(
-            f"By its name, column {signals[0].name!r} is {PULSE_WAVE} If it is an ECG, "
-            f'give "ecg" as {option("kind")}, and its rate as {option("fs")}.'
-        )
+    pulses = [column for column in signals if names_pulse_wave(column.name)]
+    if pulses and request.kind is None and all(c.role != "ecg" for c in signals):
+        return found_by("name", f"column {pulses[0].name!r}")
     listed = list_labels([column.name for column in table.columns])
     may_be_beats = request.kind is None and any(c.role == "unknown" for c in signals)
     return ReadError(
@@ -175,9 +175,15 @@ def _no_rate(table: Table, signals: Sequence[Column], request: Request) -> ReadE
     )
 
 
-def _sample_clock(clocks: list[Column]) -> tuple[Column, float] | None:
-    """Return the steadiest clock that ticks as fast as an ECG, and its unit in s."""
-    timed = [(clock, scale) for clock in clocks if (scale := _seconds_per_unit(clock))]
+def _sample_clock(
+    clocks: list[Column], limits: tuple[float, float]
+) -> tuple[Column, float] | None:
+    """Return the steadiest clock that ticks within these limits, and its unit in s."""
+    timed = [
+        (clock, scale)
+        for clock in clocks
+        if (scale := _seconds_per_unit(clock, limits))
+    ]
 
     def unsteadiness(candidate: tuple[Column, float]) -> float:
         clock, scale = candidate
@@ -195,10 +201,12 @@ def ticks_too_fast_for_beats(clock: Column) -> bool:
     return scale is not None and not is_guess
 
 
-def _seconds_per_unit(clock: Column) -> float | None:
+def _seconds_per_unit(
+    clock: Column, limits: tuple[float, float] = _STEPS
+) -> float | None:
     step = typical_step(clock.start)
     if ticks := ticks_a_second(clock.name):
-        return 1 / ticks if _STEPS[0] <= step / ticks <= _STEPS[1] else None
+        return 1 / ticks if limits[0] <= step / ticks <= limits[1] else None
     if clock.unit is not None:
         units = [clock.unit] if clock.unit in SECONDS_PER else []
     elif clock.role == "unknown" and "sample" in fold(clock.name):
@@ -209,4 +217,4 @@ def _seconds_per_unit(clock: Column) -> float | None:
         # Steps of 1 are ms at 1000 Hz, or a count of rows at any rate.
         units = [] if step == 1 else ["s", "ms", "us", "ns"]
     scales = (SECONDS_PER[unit] for unit in units)
-    return next((s for s in scales if _STEPS[0] <= step * s <= _STEPS[1]), None)
+    return next((s for s in scales if limits[0] <= step * s <= limits[1]), None)

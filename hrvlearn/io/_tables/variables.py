@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
-from hrvlearn.io._channels import find_label, list_labels
+from hrvlearn.io._channels import find_label, list_labels, names_pulse_wave
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.any_table import read_table
 from hrvlearn.io._tables.columns import names_quantity, role_of, words_of
@@ -25,7 +25,7 @@ Variables: TypeAlias = Mapping[str, NDArray[Any]]
 _RATE = re.compile(r"\b(fs|sr|srate|sfreq|fsample|sampl\w* ?(rate|freq\w*))\b")
 _LABELS = re.compile(r"(labels?|(ch|chan|channel|sig|signal) ?names?|channels|titles)$")
 _UNITS = re.compile(r"(?<!isi )units?$")
-_ROLES_BY_KIND = {"ecg": ["ecg"], "rr": ["intervals", "beats"]}
+_ROLES_BY_KIND = {"ecg": ["ecg"], "rr": ["intervals", "beats"], "ppg": []}
 _MUCH_LONGER = 10  # a factor by which a recording exceeds the settings beside it
 
 
@@ -112,7 +112,8 @@ def _main_vector(vectors: list[_Vector], request: Request) -> _Vector:
     """Return a vector that is named as the recording, or else by far the longest."""
     roles = _ROLES_BY_KIND.get(request.kind or "", ["ecg", "intervals", "beats"])
     named = ([v for v in vectors if role_of(v.name) == role] for role in roles)
-    candidates = next(filter(None, named), vectors)
+    pulses = [v for v in vectors if request.kind != "rr" and names_pulse_wave(v.name)]
+    candidates = next(filter(None, named), pulses or vectors)
     by_length = defaultdict(list)
     for vector in candidates:
         by_length[vector.values.size].append(vector)

@@ -16,7 +16,6 @@ from tests.io._lab_files import (
     labchart_variables,
     mat_bytes,
     npy_bytes,
-    pulse_wave,
     wav_bytes,
 )
 
@@ -101,7 +100,6 @@ def test_labchart_for_matlab_keeps_its_blocks_apart(read_back):
     ("content", "cause"),
     [
         (mat_bytes({"rest": RR, "tilt": RR[9:]}), "0 'rest', 1 'tilt'.*column="),
-        (mat_bytes({"x": 500 + 99 * pulse_wave(), "fs": 250}), "pulse wave"),
         (mat_bytes({"ecg": MV, "fs_resp": 50}), "no sampling rate"),
         (mat_bytes({"band": [0.5, 0.7]}), "too few"),
         (mat_bytes({"name": "Jane"}), "no vector"),
@@ -115,7 +113,7 @@ def test_labchart_for_matlab_keeps_its_blocks_apart(read_back):
         (npy_bytes(np.zeros((9, 9, 9))), "no vector"),
         (wav_bytes(1000 * RESP), "shows no heartbeats"),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_refusals(read_back, content, cause):
     with pytest.raises(ReadError, match=cause):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from hrvlearn import read
+from hrvlearn import PPG, read
 from hrvlearn.exceptions import ReadError, ReadWarning
 from hrvlearn.io._formats import labchart
 from hrvlearn.io._listing import companions, list_recordings
@@ -92,9 +92,10 @@ def test_layouts_read_alike(read_back, layout):
     ],
     ids=range(4),
 )
-def test_exports_without_an_ecg_are_listed_and_refused(read_back, text):
-    with pytest.raises(ReadError, match=r"there are .*[01] '.*pulse wave.*kind="):
-        read_back(text)
+def test_exports_without_an_ecg_give_their_pulse_wave(read_back, text):
+    wave = read_back(text)
+    assert (type(wave), wave.fs) == (PPG, pytest.approx(250))
+    assert np.corrcoef(wave.signal, PULSE)[0, 1] > 0.999
 
 
 @pytest.mark.parametrize(
@@ -247,10 +248,10 @@ def test_bids_sidecars_are_inherited_and_overridden(save, tmp_path):
 def test_a_bids_cardiac_column_may_be_a_pulse_wave(save):
     path = save(rows(PULSE + 0.5, RESP + 2), "a_physio.tsv")
     save(sidecar_text(["cardiac", "respiratory"]), "a_physio.json")
-    with pytest.raises(
-        ReadError, match=r"By its shape, .*'cardiac'.* pulse wave.*kind="
+    with pytest.warns(
+        ReadWarning, match=r"By its shape, .*'cardiac'.* pulse wave.*kind="
     ):
-        read(path)
+        assert isinstance(read(path), PPG)
     assert_array_equal(read(path, kind="ecg").signal, PULSE + 0.5)
 
 
