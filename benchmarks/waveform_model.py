@@ -2,7 +2,7 @@
 
 Run as ``python -m benchmarks.waveform_model [--left-out] [DATABASE ...]``. By default each
 person is judged by the network of `waveform_folds.npz` that was trained without them.
-With ``--left-out`` a network is trained without each whole database, which needs PyTorch.
+With ``--left-out`` one network is trained without all the named databases; it needs PyTorch.
 """
 
 import argparse
@@ -44,13 +44,13 @@ def fold_networks(path=FOLDS):
     return networks
 
 
-def report_left_out(databases, examples):
-    for database in databases:
-        others = [
-            example for example in examples if database not in example.source.split()
-        ]
-        network = waveform_model.train_network(others)
-        report(database, lambda subject, network=network: network)
+def train_without(databases):
+    """Train on none of these databases' recordings, nor on waves taken from them."""
+    examples, _ = waveform_model.make_examples()
+    others = [
+        each for each in examples if set(databases).isdisjoint(each.source.split())
+    ]
+    return waveform_model.train_network(others)
 
 
 def main():
@@ -59,11 +59,12 @@ def main():
     parser.add_argument("--left-out", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", InsufficientDataWarning)
+    network_for = fold_networks().__getitem__
     if options.left_out:
-        return report_left_out(options.databases, waveform_model.make_examples()[0])
+        network = train_without(options.databases)
+        network_for = lambda subject: network  # noqa: E731
     for database in options.databases:
-        report(database, fold_networks().__getitem__)
-    return None
+        report(database, network_for)
 
 
 if __name__ == "__main__":

@@ -75,7 +75,7 @@ def test_beats_on_any_clock(model, fs):
 def test_ecg_rows_as_records_or_plain_arrays(model):
     cohort = make_rhythm_cohort(12, windows_per_subject=1, fs=200, random_state=0)
     called = model.predict(cohort.data)
-    assert (called == model.predict(cohort.beats)).mean() > 0.9
+    assert (called == cohort.target).mean() > 0.9
     plain = (
         load_pretrained().set_params(fs=200).predict([e.signal for e in cohort.data])
     )

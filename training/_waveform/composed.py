@@ -51,7 +51,7 @@ def compose(times, kinds, rhythms, own, others, ventricular, rng):
     conducted = _with_qt(own.qrst, pace)
     if rng.random() < 0.12:  # bundle branch block
         conducted = _widen(conducted, rng.uniform(1.3, 1.8), rng)
-    sinus_p = _shift(own.p, rng.normal(0.04 * (1 - pace), 0.015)) * rng.lognormal(
+    sinus_p = _shift(own.p, rng.normal(0.07 * (1 - pace), 0.018)) * rng.lognormal(
         0, 0.2
     )
     ectopic_p = [_ectopic_p(sinus_p, others, rng) for _ in range(rng.integers(1, 4))]

@@ -13,7 +13,7 @@ from training._waveform.examples import TRACE_STEPS
 
 DEPTHS, WIDTH = (24, 32, 48), 64
 STEPS, BATCH, PIECE = (
-    16_000,
+    10_000,
     1024,
     40,
 )  # a batch is so many beats, in pieces of examples

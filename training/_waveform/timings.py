@@ -117,9 +117,12 @@ def ectopic_runs(rng):
 
 
 def tachycardia(rng):
-    """Make up a sustained supraventricular tachycardia, which is very steady."""
-    cycle, scatter = rng.uniform(0.29, 0.5), rng.uniform(0.003, 0.02)
-    intervals = cycle * (1 + rng.normal(0, scatter, N_BEATS))
+    """Make up a sustained tachycardia, so steady that only the waves tell its origin."""
+    is_sinus = rng.random() < 0.6
+    cycle = rng.uniform(0.32, 0.6) if is_sinus else rng.uniform(0.29, 0.5)
+    intervals = cycle * (1 + rng.normal(0, rng.uniform(0.003, 0.02), N_BEATS))
+    if is_sinus:
+        return from_intervals(intervals)
     return from_intervals(intervals, ["S"] * N_BEATS, ["other"] * N_BEATS)
 
 
