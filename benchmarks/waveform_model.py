@@ -2,7 +2,7 @@
 
 Run as ``python -m benchmarks.waveform_model [--left-out] [DATABASE ...]``. By default each
 person is judged by the network of `waveform_folds.npz` that was trained without them.
-With ``--left-out`` one network is trained without all the named databases; it needs PyTorch.
+With ``--left-out``, PyTorch trains one network without all the named databases.
 """
 
 import argparse

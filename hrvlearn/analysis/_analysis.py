@@ -122,7 +122,8 @@ class Analysis:
 
         It also has `label`, `start` and `stop` in s, `n_intervals`, `valid_seconds`,
         `artefact_share`, `af_seconds`, `breathing_rate`, the features that it is
-        `too_short_for`, and an `error` if it does not lie wholly within the recording.
+        `too_short_for`, and an `error` if it does not lie wholly within the recording
+        or holds no valid interval.
         """
         import pandas as pd
 

@@ -45,10 +45,10 @@ class Epoch(NamedTuple):
             for measure in self.measures
             if measure.too_short and measure.feature.min_seconds <= longest
         ]
-        if not names:
+        if self.error or not names:
             return None
         return (
-            f"The epoch {self.event.label!r} at {self.event.start:g} s, with "
+            f"{self.event}, with "
             f"{self.valid_seconds:.0f} s of usable intervals, is too short for "
             f"{', '.join(names[:3])}{f' and {len(names) - 3} more' * (len(names) > 3)}."
         )
@@ -111,5 +111,8 @@ def measure_epochs(
     table = measure_rows(settings.make_features(), cleaned)
     for n, series, marks, measures in zip(whole, cleaned, marked, table, strict=True):
         sizes = series.n_intervals, valid_seconds(series), marks.artefact_share
-        epochs[n] = Epoch(events[n], None, *sizes, measures)
+        empty = f"{events[n]} holds no valid interval between heartbeats."
+        epochs[n] = Epoch(
+            events[n], None if series.valid.any() else empty, *sizes, measures
+        )
     return epochs

@@ -25,21 +25,21 @@ class Event(NamedTuple):
     stop: float
     subject: str | None = None
 
+    def __str__(self) -> str:
+        return f"The epoch {self.label!r} at {self.start:g} s"
+
     def misfit(self, recording: Any, span: tuple[float, float]) -> str | None:
         """Say why this cannot be cut whole from a recording that covers `span`."""
         slack = _SAMPLE_SLACK
         if isinstance(recording, RRSeries):
             slack = _BEAT_SLACK / recording._species.time_scale
-        epoch = f"The epoch {self.label!r} at {self.start:g} s"
         if not self.stop > self.start:
-            return f"{epoch} has no duration."
+            return f"{self} has no duration."
         if self.start < span[0] - slack:
-            return (
-                f"{epoch} starts before the recording, which starts at {span[0]:g} s."
-            )
+            return f"{self} starts before the recording, which starts at {span[0]:g} s."
         if self.stop > span[1] + slack:
             return (
-                f"{epoch} lasts until {self.stop:g} s, past the end of the recording at "
+                f"{self} lasts until {self.stop:g} s, past the end of the recording at "
                 f"{span[1]:g} s."
             )
         return None

@@ -136,3 +136,13 @@ def test_mistakes_in_the_options_lose_nothing(run):
     before = Path("study/a_events.csv").read_text()
     run("features study/a.txt -o study/a_events.csv --events auto", status=1)
     assert Path("study/a_events.csv").read_text() == before
+
+
+def test_an_epoch_without_a_valid_interval_has_an_error():
+    series = hrvlearn.RRSeries(
+        [800] * 100 + [90_000] + [800] * 100, valid=np.arange(201) != 100
+    )
+    epochs = analyze(
+        series, events=[(0, 70, "a"), (90, 70, "b")], features="rmssd"
+    ).epochs
+    assert epochs["error"].isna().tolist() == [True, False]

@@ -207,3 +207,11 @@ def test_the_encoding_and_the_kind_reach_the_manifest(run, manifest):
     line += " --encoding cp1251 --predictions out.csv"
     assert json.loads(run(line).stdout)["classes"] == ["покой", "стресс"]
     assert "sampling rate" in run(f"{line} --kind ecg", status=1).stderr
+
+
+def test_an_ecg_is_labelled_for_the_annotation_filter():
+    choice = ModelChoice("default", "none", "none", 20, 0, 1)
+    model = choice.build(
+        "simulated", True, Settings(filter="annotation", features="time")
+    )
+    assert type(model[1]).__name__ == "BeatLabeler"

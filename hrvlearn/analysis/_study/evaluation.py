@@ -206,7 +206,7 @@ def _load_manifest(
     return datasets.load_manifest(
         manifest,
         window=settings.window,
-        detector=settings.make_detector(),
+        detector=settings.make_labelling_detector(),
         fs=settings.fs,
         unit=settings.unit,
         column=settings.column,

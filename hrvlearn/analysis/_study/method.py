@@ -23,7 +23,8 @@ _FILTERS = {
     "adaptive": "the adaptive filter of Wessel et al. (2000)",
     "edbscan": "clustering the Poincaré plot (Hörtenhuber et al. 2014)",
     "percentage": "a change of over 20 % from the preceding interval",
-    "annotation": "the beat labels",
+    "annotation": "the beat labels, which for an ECG were those of hrvlearn's pretrained "
+    "network",
 }
 _SPECTRA = {
     "welch": "Welch's method",

@@ -44,7 +44,8 @@ class ModelChoice:
         """Return the unfitted model, from the rows of a data set to their classes."""
         if self.classifier == "wessel":
             return self._wessel_rules(dataset, settings)
-        front = [hrvlearn.ECGDenoiser(), settings.make_detector()] if takes_ecg else []
+        detector = settings.make_labelling_detector()
+        front = [hrvlearn.ECGDenoiser(), detector] if takes_ecg else []
         parts = {
             "estimator": self._make(_CLASSIFIERS, self.classifier),
             "sampler": self._make(_SAMPLERS, self.sampler),
