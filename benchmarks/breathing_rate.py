@@ -104,15 +104,18 @@ def report_noise():
 
 def report_ecg_noise():
     """Count them for like QRS complexes, in white noise on a wandering baseline."""
-    rng, clock, rows = np.random.default_rng(0), np.arange(60 * FS) / FS, []
-    for mean in np.linspace(0.6, 1.1, 200):
-        beats = rng.normal(mean, 0.02, 100).cumsum()
-        signal = np.exp(-(((clock[:, np.newaxis] - beats) / 0.02) ** 2)).sum(axis=1)
+    rng, ecgs = np.random.default_rng(0), []
+    for mean in np.linspace(0.6, 1.1, 100):
+        beats, clock = rng.normal(mean, 0.02, 520).cumsum(), np.arange(300 * FS) / FS
+        nearest = beats[np.searchsorted((beats[1:] + beats[:-1]) / 2, clock)]
         noise = rng.normal(0, 0.02, clock.size)
-        rows.append(ECG(signal + noise + 0.1 * noise.cumsum(), FS))
-    print(
-        f"ECG, 60 s: a rate in {100 * np.isfinite(rates(rows)).mean():.1f} % of the rows"
-    )
+        signal = np.exp(-(((clock - nearest) / 0.02) ** 2))
+        ecgs.append(ECG(signal + noise + 0.1 * noise.cumsum(), FS))
+    for seconds in (60, 300):
+        found = np.isfinite(
+            rates(row for e in ecgs for row in make_windows(e, seconds))
+        )
+        print(f"ECG, {seconds} s: a rate in {100 * found.mean():.1f} % of the rows")
 
 
 def main():

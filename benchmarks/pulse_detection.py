@@ -4,6 +4,7 @@ Run as `python -m benchmarks.pulse_detection`. Needs bidmc and nstdb. Every puls
 for F1 and for the interval error, whether or not its intervals are valid.
 """
 
+import warnings
 from fractions import Fraction
 
 import neurokit2 as nk
@@ -11,12 +12,23 @@ import numpy as np
 import pandas as pd
 import wfdb
 from scipy.signal import butter, resample_poly, sosfiltfilt
+from sklearn.pipeline import make_pipeline
 
 from benchmarks._bidmc import FS, bedside_records, groups_of
 from benchmarks._timing import cpu_seconds
-from hrvlearn import PPG, PulseDetector, RPeakDetector, RRSeries
+from hrvlearn import (
+    PPG,
+    EctopyFilter,
+    HRVFeatures,
+    PulseDetector,
+    RPeakDetector,
+    RRSeries,
+    load_pretrained,
+    make_windows,
+)
 from hrvlearn.datasets._home import cache_folder
 from hrvlearn.evaluation import match_beats
+from hrvlearn.exceptions import InsufficientDataWarning
 
 TOLERANCE = 0.15
 DELAYS = np.arange(-0.2, 1.2, 0.01)  # the monitor's channels are not in step
@@ -108,7 +120,25 @@ def report_noise(records, clean):
         )
 
 
+def report_variability(beats, found):
+    """Show how far pulse rate variability is from the ECG's, both filtered."""
+    model = make_pipeline(EctopyFilter(), HRVFeatures(features=["sdnn", "rmssd"]))
+    ecg, pulse = model.fit_transform(beats), model.fit_transform(found)
+    print(f"SDNN and RMSSD in the median record: {np.median(ecg, axis=0).round(1)} ms")
+    print(f"  pulses minus ECG: {np.median(pulse - ecg, axis=0).round(1)} ms")
+
+
+def report_rhythm(records):
+    """Compare the rhythm model's verdicts by minute; bidmc has no rhythm labels."""
+    ecgs = [window for record in records for window in make_windows(record.ecg)]
+    waves = [window for record in records for window in make_windows(record.ppg)]
+    model = load_pretrained()
+    verdicts = model.predict(ecgs), model.predict(PulseDetector().transform(waves))
+    print(pd.crosstab(*verdicts, rownames=["ECG"], colnames=["pulses"]))
+
+
 def main():
+    warnings.simplefilter("ignore", InsufficientDataWarning)
     records = bedside_records()
     beats = RPeakDetector().transform([record.ecg for record in records])
     clean = [ours(record.ppg) for record in records]
@@ -123,6 +153,8 @@ def main():
             f"inverted, at {fs} Hz", pd.DataFrame(map(score, beats, map(ours, waves)))
         )
     report_noise(records, clean)
+    report_variability(beats, clean)
+    report_rhythm(records)
     hour = PPG(np.resize(records[0].ppg.signal, 3600 * FS), FS)
     for name, find in (("hrvlearn", ours), ("NeuroKit2", neurokit)):
         print(f"{name}: {cpu_seconds(lambda find=find: find(hour)):.2f} s for an hour")

@@ -12,8 +12,10 @@ import hrvlearn
 from benchmarks.waveform_guard import files
 from hrvlearn import ECG, EctopyFilter, RPeakDetector, RRSeries, make_windows, read
 from hrvlearn.analysis._band_cautions import band_cautions
+from hrvlearn.analysis._breathing import breathing_cautions
 from hrvlearn.evaluation import match_beats
 from hrvlearn.exceptions import InsufficientDataWarning, ReadWarning, SpeciesWarning
+from hrvlearn.features._breaths.rate import find_breathing
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._species import SPECIES
 
@@ -141,7 +143,9 @@ def interval_alarms():
         for window in windows[:: max(len(windows) // WINDOWS_A_RECORD, 1)]:
             (cleaned,) = EctopyFilter().transform([window])
             if cleaned.artefact_share < 0.05:
-                found = band_cautions(cleaned, step)
+                found = breathing_cautions(
+                    band_cautions(cleaned, step), step, find_breathing(cleaned), []
+                )
                 cautions.append(
                     (group, "above_bands" in found, "slow_breathing" in found)
                 )

@@ -215,7 +215,9 @@ class Analysis:
 
     @property
     def _pause_facts(self) -> dict[str, Any]:
-        return count_pauses(self.beats, self._pauses)
+        facts = count_pauses(self.beats, self._pauses)
+        # In a pulse wave a pause looks like lost contact, which noise fills with pulses.
+        return facts | {"count": None} if self._is_pulse_wave else facts
 
     @property
     def _beat_kinds(self) -> dict[str, dict[str, float]] | None:

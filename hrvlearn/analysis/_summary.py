@@ -151,7 +151,9 @@ def beat_facts(analysis: Analysis) -> dict[str, str]:
             for kind, name in KIND_NAMES.items()
         }
     text = f"{pauses['count'] or 'none'}"
-    if pauses["count"] is None:
+    if analysis._is_pulse_wave:
+        text = "a pulse wave cannot show them"
+    elif pauses["count"] is None:
         text = f"up to {pauses['other_long_intervals']:,}; any may be a dropout"
     elif pauses["count"]:
         text += f", longest {pauses['longest']:.1f} s"

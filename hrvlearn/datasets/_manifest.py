@@ -108,10 +108,13 @@ def load_manifest(
     )
     results = run_locally(partial(_load, reader, window, detector), entries, n_jobs)
     loaded: dict[Path, Any] = {}
+    has_pulses = False
     for file, result in progress_bar(results, "file", len(entries), progress):
         loaded[file], heard = result or (WORKER_DIED, [])
         for message in heard:
-            warnings.warn(message, ReadWarning, stacklevel=2)
+            if message != PULSE_RATE_VARIABILITY or not has_pulses:
+                has_pulses |= message == PULSE_RATE_VARIABILITY
+                warnings.warn(message, ReadWarning, stacklevel=2)
     # Scoring only the readable files would flatter the model.
     if problems := [
         f"  line {entry.line} ({entry.name}): {loaded[file]}"

@@ -15,8 +15,9 @@ class BreathingFeatures(FeatureStep):
     Breathing speeds and slows the heart, and changes the size and level of each QRS
     complex. Minute by minute, the rate is that of the spectral peak which these series
     share, from 3 to 60 a minute and below half the heart rate. A longer row gets the
-    median of its minutes. Both values are NaN if under half of them show a clear peak,
-    or if the row is shorter than 30 s. An animal's limits follow its species.
+    median of its minutes if half of them show a clear peak, or else a fainter peak that
+    stays at one rate. Without either, or in under 30 s, both values are NaN. An animal's
+    limits follow its species.
 
     An ECG answers more often than intervals do, and its ectopic beats are left out here.
     For intervals, put a filter before this step. In them alone, a wave slower than 9 a

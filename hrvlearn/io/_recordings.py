@@ -44,11 +44,13 @@ def kind_of(recording: Recording) -> str:
 def find_beats(recording: Recording, detector: Any) -> RRSeries:
     """Return the beats of a recording; only our own detectors read it block by block.
 
-    In place of an `RPeakDetector`, a pulse wave gets a `PulseDetector`.
+    In place of an `RPeakDetector` or `BeatLabeler`, a pulse wave gets a `PulseDetector`.
     """
     if isinstance(recording, RRSeries):
         return recording
-    if recording.is_pulse_wave and isinstance(detector, hrvlearn.RPeakDetector):
+    if recording.is_pulse_wave and isinstance(
+        detector, hrvlearn.RPeakDetector | hrvlearn.BeatLabeler
+    ):
         detector = hrvlearn.PulseDetector()
     is_fitting = getattr(detector, "_takes", "ecg") == kind_of(recording)
     if is_fitting and hasattr(detector, "_detect_source"):

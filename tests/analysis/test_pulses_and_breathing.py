@@ -44,6 +44,7 @@ def test_a_pulse_wave_is_measured_and_called_what_it_is():
     assert "not been checked on pulses" in facts["cautions"]["pulse_wave"]
     assert "RPeakDetector" not in facts["settings"]["steps"]
     assert result.beats.labels is None
+    assert facts["pauses"]["count"] is None
     for shown in (str(result), result.to_html(), result._repr_html_()):
         assert "Pulse rate variability" in shown
         assert "Heart rate variability" not in shown

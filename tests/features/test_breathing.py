@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 
-from hrvlearn import ECG, BreathingFeatures, EctopyFilter, HRVFeatures, RRSeries
+from hrvlearn import (
+    ECG,
+    BreathingFeatures,
+    EctopyFilter,
+    HRVFeatures,
+    RRSeries,
+    make_windows,
+)
 from hrvlearn.datasets import cached_records, fetch_record
 
 pytestmark = pytest.mark.filterwarnings(
@@ -43,6 +50,13 @@ def test_a_sine_gives_its_rate_and_twice_its_amplitude(rate, mean):
 def test_waves_of_blood_pressure_are_not_breathing():
     assert measure(beats({6: 35, 16: 20}))[0] == pytest.approx(16, abs=0.3)
     assert np.isnan(measure(beats({6: 30}, noise=10))).all()
+
+
+def test_a_faint_but_steady_wave_shows_in_a_long_recording():
+    series = beats({17: 13}, seconds=900, noise=20)
+    minutes = BreathingFeatures().transform(make_windows(series))[:, 0]
+    assert np.isnan(minutes).mean() > 0.5
+    assert measure(series)[0] == pytest.approx(17, abs=0.5)
 
 
 def test_the_qrs_shows_breathing_that_the_intervals_do_not():

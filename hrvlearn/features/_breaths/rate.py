@@ -32,16 +32,16 @@ _LEAST_RR_SWING, _LEAST_QRS_SWING = 0.001, 0.005
 _SLOW, _DEEP_SWING, _SLOW_SHARE = 9, 0.04, 0.55
 # How fast the background falls in the QRS's size, steepness and level, which wanders.
 _QRS_SLOPES = 1, 1, 2
-_LEAST_EVIDENCE_RR, _LEAST_EVIDENCE_ECG = 0.32, 0.36
-_LEAST_SHOWN = 0.5  # of the usable segments; noise makes a peak in a few
+# The least evidence in one segment, and as the mean of very many.
+_LEAST_EVIDENCE_RR, _LEAST_EVIDENCE_ECG = (0.32, 0.175), (0.36, 0.27)
+_LEAST_CLEAR = 0.5  # of the usable segments; noise makes a peak in a few
 
 
 class Breathing(NamedTuple):
-    """The medians over the minutes that show breathing; NaN if too few do."""
+    """What a recording shows of its breathing; NaN if nothing."""
 
     rate: float = np.nan  # a minute
     rsa_depth: float = np.nan  # ms
-    share: float = 0.0  # of the usable minutes, that show it
 
 
 def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
@@ -63,9 +63,9 @@ def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
     spectra = segment_spectra(times, intervals, spans, segments)
     mean_rr = 60_000 / scale / np.maximum(heart_rate, 1)
     evidence = [_evidence_of_intervals(spectra, band, mean_rr, _tick(series))]
-    least = _LEAST_EVIDENCE_RR
+    least, least_steady = _LEAST_EVIDENCE_RR
     if ecg is not None:
-        least = _LEAST_EVIDENCE_ECG
+        least, least_steady = _LEAST_EVIDENCE_ECG
         is_normal = series.valid & ~series.replaced
         complexes = qrs_series(ecg, series.beat_times[1:])
         for values, slope in zip(complexes, _QRS_SLOPES, strict=True):
@@ -77,16 +77,29 @@ def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
     joint = np.linalg.norm(evidence, axis=0)
 
     # A shorter segment has fewer independent rates, so that chance makes higher peaks.
-    shows = joint.max(axis=1) > least * max(MINUTE / segments.seconds, 1) ** 0.75
-    share = float(shows.sum() / max(spectra.any(axis=1).sum(), shows.sum(), 1))
-    if share < _LEAST_SHOWN:
-        return Breathing(share=share)
-    rates = _peak_rates(joint[shows])
+    least *= max(MINUTE / segments.seconds, 1) ** 0.75
+    is_usable = spectra.any(axis=1)
+    rate, depth = _summarise(joint[is_usable], spectra[is_usable], least, least_steady)
+    return Breathing(scale * rate, depth)
+
+
+def _summarise(
+    evidence: FloatArray, spectra: FloatArray, least: float, least_steady: float
+) -> Breathing:
+    """Take the median of the clear segments, or else a faint peak that all share."""
+    if not (count := len(evidence)):
+        return Breathing()
+    is_clear = evidence.max(axis=1) > least
+    steady = evidence.mean(axis=0, keepdims=True)
+    if is_clear.mean() >= _LEAST_CLEAR:
+        rates, spectra = _peak_rates(evidence[is_clear]), spectra[is_clear]
+    elif steady.max() > least_steady + (least - least_steady) / np.sqrt(count):
+        rates = _peak_rates(steady)
+    else:
+        return Breathing()
     in_peak = np.abs(RATES - rates[:, np.newaxis]) <= _HALF_PEAK
-    depths = np.sqrt(
-        8 * (spectra[shows] * in_peak).sum(axis=1)
-    )  # a sine's, from its SD
-    return Breathing(scale * float(np.median(rates)), float(np.median(depths)), share)
+    depths = np.sqrt(8 * (spectra * in_peak).sum(axis=1))  # a sine's, from its SD
+    return Breathing(float(np.median(rates)), float(np.median(depths)))
 
 
 def _evidence_of_intervals(

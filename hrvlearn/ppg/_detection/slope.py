@@ -10,6 +10,7 @@ RATE = 100  # Hz
 _BAND = 0.7, 7.0  # Hz
 _SETTLING = 3 * RATE
 _POLARITY_WINDOW = 4 * RATE
+_PEAK_WEIGHT = 0.65  # a wrist's peaks can be broad, and a filtered wave's fall steep
 
 
 def working_slope(signal: FloatArray, fs: float) -> FloatArray:
@@ -49,7 +50,7 @@ def skewness_by_window(slope: FloatArray, unusable: BoolArray) -> FloatArray:
         for each in (slope, unusable)
     )
     windows = windows[spoiled.mean(axis=1) < 0.5]
-    return _skewness(windows) + _skewness(windows.cumsum(axis=1))
+    return _skewness(windows) + _PEAK_WEIGHT * _skewness(windows.cumsum(axis=1))
 
 
 def _skewness(rows: FloatArray) -> FloatArray:
