@@ -35,7 +35,7 @@ class RegressionResult:
     estimators : list or None
         The fitted model of each fold, if asked for.
     p_value : float or None
-        Of the permutation test of `mae`, if asked for.
+        Of the permutation test of `mae` over the spread of the targets, if asked for.
     by_subject : RegressionResult or None
         If each subject has one target, the same with a row for each subject, in sorted
         order, whose prediction is the mean of its rows'.

@@ -55,19 +55,29 @@ def permutation_test(
 
 
 def shuffle_by_subject(task: Task, rng: np.random.RandomState) -> NDArray[Any]:
-    """Give each subject the targets of a random one, in their order, from a random start.
-
-    Runs of like targets stay runs, as the features of neighbouring windows are alike
-    too. Without the random start, subjects of one protocol would swap equal sequences.
-    """
+    """Give each subject the targets of a random one, stretched to its own rows."""
     order = np.argsort(task.subjects, kind="stable")
     rows = np.split(order, np.cumsum(np.bincount(task.subjects))[:-1])
     y = np.empty_like(task.y)
     for own, donor in zip(rows, rng.permutation(len(rows)), strict=True):
-        targets = task.y[rows[donor]]
-        phases = (np.arange(own.size) / own.size + rng.uniform()) * targets.size
-        y[own] = targets[phases.astype(np.intp) % targets.size]
+        targets = _rearranged(task.y[rows[donor]], task.is_regression, rng)
+        y[own] = targets[(2 * np.arange(own.size) + 1) * targets.size // (2 * own.size)]
     return y
+
+
+def _rearranged(
+    targets: NDArray[Any], is_regression: bool, rng: np.random.RandomState
+) -> NDArray[Any]:
+    """Turn a subject's numbers upside down, or start its classes at a random run.
+
+    Else subjects of one protocol would swap equal sequences. No run is cut: neighbouring
+    windows are alike, so shorter runs would match them less by chance, and p be too small.
+    """
+    if is_regression:
+        levels, ranks = np.unique(targets, return_inverse=True)
+        return levels[::-1][ranks] if rng.randint(2) else targets
+    starts = np.flatnonzero(np.append(True, targets[1:] != targets[:-1]))
+    return np.roll(targets, -rng.choice(starts))
 
 
 def _run(
@@ -105,9 +115,15 @@ def _shuffled_task(task: Task, rng: np.random.RandomState) -> Task:
 
 
 def _merits(task: Task, models: Sequence[Predictions], by_subject: bool) -> FloatArray:
-    merits = [[merit(task, predicted.values)] for predicted in models]
+    merits = [[_statistic(task, predicted.values)] for predicted in models]
     if by_subject:
         for row, predicted in zip(merits, models, strict=True):
             subjects, of_each = of_subjects(task, predicted)
-            row.append(merit(subjects, of_each.values))
+            row.append(_statistic(subjects, of_each.values))
     return np.array(merits)
+
+
+def _statistic(task: Task, predicted: NDArray[Any]) -> float:
+    """Return the merit; an error is set against the spread, which a shuffle can change."""
+    spread = np.abs(task.y - task.y.mean()).mean() if task.is_regression else 1
+    return merit(task, predicted) / spread
