@@ -176,7 +176,7 @@ def _learning(evaluation: Evaluation) -> Iterator[str]:
         yield (
             "A series was called simulated if it lay far from the physiological training "
             "series, if it lay much nearer to them when reversed, or if a classifier found "
-            "it like the simulated ones."
+            "it like the simulated ones. What follows concerns that classifier."
         )
     if stages := list(_stages(evaluation, name)):
         yield "The following steps were fitted within each training fold."
