@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from os import PathLike
 from pathlib import Path
@@ -24,6 +24,7 @@ from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
 from hrvlearn.features._segments import long_enough
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._rr_series import RRSeries
+from hrvlearn.records._species import HUMAN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,6 +85,7 @@ class Analysis:
     _band_cautions: dict[str, str]
     _channel: str | None = None  # if the file holds several
     _pauses: FloatArray | None = None  # None for intervals
+    _alarms: dict[str, str] = field(default_factory=dict)
     _epochs: Sequence[Epoch] = ()
     _edits: dict[str, int] | None = None  # None without corrected beats
     _is_pulse_wave: bool = False
@@ -136,8 +138,8 @@ class Analysis:
     def cautions(self) -> list[str]:
         """Why HRV means little here, or needs care.
 
-        Any of "pulse_wave", "wrong_species", "af", "pauses", "artefacts", "gaps",
-        "too_short", "epochs", "above_bands", "slow_breathing" and "human_only".
+        Any of "pulse_wave", "wrong_species", "af", "no_heartbeat", "pauses", "artefacts",
+        "gaps", "too_short", "epochs", "above_bands", "slow_breathing" and "human_only".
         """
         return list(self._caution_texts())
 
@@ -221,8 +223,10 @@ class Analysis:
 
     @property
     def _beat_kinds(self) -> dict[str, dict[str, float]] | None:
-        is_labelled = self._fs and self.beats.labels is not None
-        return count_kinds(self.beats) if is_labelled else None
+        is_ecg = self._fs and not self._is_pulse_wave
+        return (
+            count_kinds(self.beats) if is_ecg and self.beats.species == HUMAN else None
+        )
 
     def _epoch_facts(self) -> list[dict[str, Any]]:
         facts = []
@@ -261,6 +265,7 @@ class Analysis:
                 "be judged. HRV describes sinus rhythm: in AF it says little about the "
                 "autonomic nervous system."
             )
+        found |= self._alarms
         if (pauses := self._pause_facts)["count"]:
             found["pauses"] = (
                 f"Pauses of over {pauses['over']:.3g} s were found: {pauses['count']}, the "

@@ -17,12 +17,12 @@ from hrvlearn.analysis._beats import (
     with_species,
 )
 from hrvlearn.analysis._breathing import breathing_by_epoch, breathing_cautions
+from hrvlearn.analysis._ectopy_and_pauses import find_stops
 from hrvlearn.analysis._measures import measure_rows
 from hrvlearn.analysis._output import printable
 from hrvlearn.analysis._parts import find_events, measure_epochs
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import cut_strips
-from hrvlearn.ecg._pauses import find_pauses
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
 from hrvlearn.features._breaths.rate import find_breathing
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
@@ -93,7 +93,7 @@ def analyze(
     events : table, path or "auto", default=None
         Epochs to measure one by one as well, as `make_epochs` takes them. "auto" takes
         ``NAME_events.tsv`` or ``.csv`` beside the file, or else its own markers.
-    beats : path, RRSeries or "auto", default=None
+    beats : path, DataFrame, RRSeries or "auto", default=None
         Beats to use in place of the detector's: a file of `write_beats` that a person has
         corrected. Their labels overrule the filter where they changed them. "auto" takes
         ``NAME_beats.csv`` beside the file.
@@ -178,8 +178,8 @@ def analyze(
         filtered, measured, marked = settings.clean(series, corrections)
         (measures,) = measure_rows(settings.make_features(), [measured])
         epochs = measure_epochs(recording, own_events, settings, corrections)
-        timeline = settings.find_rhythm(recording, series, reading)
-        pauses = find_pauses(ecg, series) if ecg else None
+        timeline = settings.find_rhythm(recording, series, reading, corrections)
+        pauses, alarms = find_stops(ecg, series, corrections) if ecg else (None, {})
         strips = cut_strips(signal, series, timeline, pauses) if signal else []
         breathing = find_breathing(marked, ecg)
         epoch_breathing = breathing_by_epoch(marked, ecg, epochs)
@@ -214,6 +214,7 @@ def analyze(
         _band_cautions=misfits,
         _channel=channel,
         _pauses=pauses,
+        _alarms=alarms,
         _epochs=epochs,
         _edits=corrections.counts if corrections else None,
         _is_pulse_wave=bool(signal and signal.is_pulse_wave),

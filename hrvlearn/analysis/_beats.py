@@ -11,7 +11,8 @@ from typing import Any
 from hrvlearn._messages import progress_bar
 from hrvlearn._typing import FloatArray
 from hrvlearn.analysis._companions import companion, is_by_recording
-from hrvlearn.analysis._corrections import Corrections, read_corrections
+from hrvlearn.analysis._corrections import Corrections
+from hrvlearn.analysis._edits import read_corrections
 from hrvlearn.analysis._output import printable
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.ecg._labelling.kinds import with_labels

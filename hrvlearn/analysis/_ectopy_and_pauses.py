@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 
 from hrvlearn._typing import FloatArray
+from hrvlearn.analysis._corrections import Corrections
+from hrvlearn.ecg._fibrillation import find_oscillations, sustained
 from hrvlearn.ecg._labelling.network import KINDS
-from hrvlearn.ecg._pauses import SHORTEST_PAUSE
+from hrvlearn.ecg._pauses import SHORTEST_PAUSE, find_pauses
 from hrvlearn.records._rr_series import RRSeries
+from hrvlearn.records._source import ECGSource
+from hrvlearn.records._species import HUMAN
 
 
 def count_kinds(beats: RRSeries) -> dict[str, dict[str, float]]:
@@ -31,3 +35,28 @@ def count_pauses(beats: RRSeries, pauses: FloatArray | None) -> dict[str, Any]:
         "longest": float(lengths.max()) if lengths.size else None,
         "other_long_intervals": n_long - lengths.size,
     }
+
+
+def find_stops(
+    ecg: ECGSource, beats: RRSeries, corrections: Corrections | None
+) -> tuple[FloatArray, dict[str, str]]:
+    """Return the pauses between beats, and cautions of a heart that may have stopped."""
+    flat = find_pauses(ecg, beats, ends=True)
+    if corrections:
+        flat = flat[~np.isin(flat, corrections.bad).any(axis=1)]
+    is_pause = np.isin(flat, beats.beat_times).all(axis=1)
+    texts = [
+        f"The ECG {'ends' if start else 'starts'} with {stop - start:.0f} s of a clean, "
+        "flat line: a standstill, or a lead that is off."
+        for start, stop in flat[~is_pause]
+    ]
+    if (
+        ecg.species == HUMAN
+        and (waves := sustained(find_oscillations(ecg, beats))).size
+    ):
+        texts.append(
+            f"For {np.diff(waves).sum():.0f} s, first at {waves[0, 0]:.0f} s, the ECG has "
+            "no beats but fast, even waves: ventricular flutter or fibrillation, or an "
+            "artefact."
+        )
+    return flat[is_pause], {"no_heartbeat": " ".join(texts)} if texts else {}

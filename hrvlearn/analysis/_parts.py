@@ -11,6 +11,7 @@ from hrvlearn.analysis._corrections import Corrections
 from hrvlearn.analysis._durations import valid_seconds
 from hrvlearn.analysis._measures import Measure, measure_rows
 from hrvlearn.analysis._settings import Settings
+from hrvlearn.ecg._labeler import BeatLabeler
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io._events import events_of
 from hrvlearn.io._markers import has_markers
@@ -80,17 +81,20 @@ def clean_parts(
 ) -> tuple[list[RRSeries], list[RRSeries], list[RRSeries]]:
     """Return each part's beats; then these cleaned, and with their artefacts marked.
 
-    A part that nobody has edited is treated as if there were no corrections, so that
-    its numbers stay the same.
+    A part is searched on its own, as in a pipeline. But edited beats are used as they
+    are, and labels are given with the whole recording in view.
     """
     detector, results = settings.make_labelling_detector(), []
+    corrections = corrections if corrections and corrections.n_edits else None
+    whole = corrections.beats if corrections else None
+    if whole is None and isinstance(detector, BeatLabeler):
+        whole = find_beats(recording, detector)
     for span in spans:
-        own = corrections if corrections and corrections.count_between(*span) else None
-        if own is None:
+        if whole is None:
             beats = find_beats(crop(recording, *span), detector)
         else:
-            beats = own.beats if span == time_span(recording) else own.beats.crop(*span)
-        results.append((beats, *settings.clean(beats, own)[1:]))
+            beats = whole if span == time_span(recording) else whole.crop(*span)
+        results.append((beats, *settings.clean(beats, corrections)[1:]))
     found, cleaned, marked = map(list, zip(*results, strict=True))
     return found, cleaned, marked
 

@@ -92,9 +92,10 @@ class Settings:
                 step._for_species(self.species)._check_bands()
         if self.model is not None:
             check_model(self.model)
-        if not isinstance(self.beats, str | hrvlearn.RRSeries | None):
+        is_table = "time" in getattr(self.beats, "columns", ())
+        if not (is_table or isinstance(self.beats, str | hrvlearn.RRSeries | None)):
             raise TypeError(
-                "beats must be a file or an RRSeries, such as RRSeries.from_beats(times); "
+                "beats must be a file, a DataFrame with a column time, or an RRSeries; "
                 f"got {type(self.beats).__name__}."
             )
 
@@ -237,11 +238,15 @@ class Settings:
         )
         return filtered, measured, marked
 
-    def find_rhythm(self, recording: Any, beats: Any, reading: Any = None) -> Any:
+    def find_rhythm(
+        self, recording: Any, beats: Any, reading: Any = None, corrections: Any = None
+    ) -> Any:
         """Return what `rhythm_timeline` gives for the recording, from its known beats.
 
         `reading` is the shipped network's of its waveform, if that is at hand.
         """
+        import numpy as np
+
         from hrvlearn.io._recordings import kind_of, time_span
         from hrvlearn.models._timeline import check_model, timeline_of_beats
 
@@ -251,6 +256,8 @@ class Settings:
             reading = None
         elif reading is None or not is_shipped:
             reading = model._read_waveform(recording, beats)
+        if reading and corrections:
+            reading.scores[np.isin(beats.beat_times, corrections.bad)] = np.nan
         if not self.judges_rhythm:  # a caution says so, and the model need not
             nothing = beats.valid & False
             beats = beats._with(valid=nothing, species=self._judged_species[0])

@@ -135,7 +135,7 @@ def _doubts(beats: RRSeries, in_af: BoolArray) -> StrArray:
     is_odd = np.append(False, ~EctopyFilter()._transform_record(beats).valid)
     is_normal, is_ectopic = labels == "N", np.isin(labels, ["S", "V"])
     reasons = {
-        beat_files.INVALID_INTERVAL: np.append(False, ~beats.valid),
+        "interval before it is invalid": np.append(False, ~beats.valid),
         "unclassified": labels == "Q",
         "early or late": is_odd & is_normal & np.roll(is_normal, 1) & ~in_af,
         "ectopic but on time": is_ectopic & ~is_odd,

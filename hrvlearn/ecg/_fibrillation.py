@@ -16,7 +16,7 @@ from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 
-_FRAME, _AT_ONCE = 3, 600  # s
+_FRAME, _SUSTAINED, _AT_ONCE = 3, 8, 600  # s
 _ECG_BAND, _RATES, _WIDTH = (1, 30), (2.5, 9), 5 / 3  # Hz
 _NARROW = 0.55  # share of the power
 
@@ -36,6 +36,13 @@ def find_oscillations(source: ECGSource, beats: RRSeries) -> FloatArray:
             frames = sliding_window_view(slope, _FRAME * WORKING_RATE)
             found.append(starts[_is_narrow(frames[starts * WORKING_RATE - origin])])
     return np.concatenate(found)[:, np.newaxis] + [0, _FRAME]
+
+
+def sustained(frames: FloatArray) -> FloatArray:
+    """Join the frames that overlap, and keep the stretches that last."""
+    is_first = np.append(True, frames[1:, 0] > frames[:-1, 1])[: len(frames)]
+    spans = np.column_stack([frames[is_first, 0], frames[np.roll(is_first, -1), 1]])
+    return spans[np.diff(spans)[:, 0] >= _SUSTAINED]
 
 
 def _is_narrow(slopes: FloatArray) -> BoolArray:

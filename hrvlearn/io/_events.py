@@ -98,20 +98,13 @@ def _cells(events: Any) -> Iterable[dict[str, str]]:
         table = pd.DataFrame()
     if list(table.columns) == [0, 1, 2]:
         table.columns = list(_NEEDED)
-    table = table.rename(columns=_sheets.column_name)
-    found = {name: t for name in _TITLES for t in _TITLES[name][::-1] if t in table}
-    if not (set(_NEEDED) <= set(found) and table.columns.is_unique):
+    rows = _sheets.spell_out(table, _TITLES)
+    if table.columns.empty or not all(set(_NEEDED) <= set(row) for row in rows):
         raise ValueError(
             "events must be a file, or a table with one column each of onset and duration "
             "in s and of label, such as [(0, 300, 'rest'), (300, 120, 'task')]."
         )
-    texts = {
-        name: ["" if pd.isna(cell) else str(cell).strip() for cell in table[title]]
-        for name, title in found.items()
-    }
-    return [
-        dict(zip(texts, row, strict=True)) for row in zip(*texts.values(), strict=True)
-    ]
+    return rows
 
 
 def _names(entry: str, recording: Path) -> bool:
@@ -127,14 +120,21 @@ def _lead_of_physio(events: Path, recording: Path) -> float:
     """Return how long before the clock of BIDS events a physio recording starts, in s."""
     if "_physio" not in recording.name or not events.stem.endswith("_events"):
         return 0.0
-    name = recording.name.partition("_physio")[0] + "_physio.tsv.gz"
-    folder = recording.parent if recording.exists() else events.parent
-    if (description := bids.describe(folder / name)) is None:
+    physio = recording
+    if recording.suffix == ANY_FILE:
+        physio = events.with_name(
+            recording.name.partition("_physio")[0] + "_physio.tsv.gz"
+        )
+    if (description := bids.describe(physio)) is None:
+        if physio is recording or not physio.name.startswith("sub-"):
+            return 0.0
         raise ReadError(
-            f"The onsets of {events.name} count from the StartTime of {name}, whose .json "
-            "sidecar is not beside it. Put it there."
+            f"The onsets of {events.name} count from the StartTime of {physio.name}, whose "
+            ".json sidecar is not beside it. Put it there."
         )
     start = description.get("StartTime", 0)
     if isinstance(start, bool) or not isinstance(start, int | float):
-        raise ReadError(f"The sidecar of {name} must give StartTime as a number.")
+        raise ReadError(
+            f"The sidecar of {physio.name} must give StartTime as a number."
+        )
     return -float(start)

@@ -7,7 +7,10 @@ from os import PathLike
 from pathlib import Path
 
 from hrvlearn.io._formats import bids, brainvision_header, hexoskin
+from hrvlearn.io._formats.beat_files import is_beat_table
+from hrvlearn.io._formats.event_tables import is_event_table
 from hrvlearn.io._formats.wfdb import member_files
+from hrvlearn.io._text import open_text
 
 # Anything else is listed, so that a recording with an odd suffix gets read or refused
 # rather than passed over in silence.
@@ -38,7 +41,7 @@ def list_recordings(folder: str | PathLike[str]) -> list[Path]:
         paths = [
             Path(parent, name) for name in names if not _NOT_RECORDINGS.fullmatch(name)
         ]
-        found += _one_file_a_record(paths)
+        found += _without_notes(_one_file_a_record(paths))
     return sorted(found)
 
 
@@ -78,6 +81,24 @@ def _one_file_a_record(paths: list[Path]) -> list[Path]:
         return path.name.casefold() in members or is_annotation
 
     return [path for path in paths if not belongs_to_record(path)]
+
+
+def _without_notes(paths: list[Path]) -> list[Path]:
+    """Leave out the tables of events, and of the beats of a recording beside them."""
+    stems = {path.name.partition(".")[0] for path in paths} | {p.stem for p in paths}
+
+    def is_note(path: Path) -> bool:
+        stem, _, ending = path.stem.rpartition("_")
+        if ending not in ("events", "beats"):
+            return False
+        with suppress(ValueError, OSError):  # reading it reports that
+            if path.suffix == ".xlsx":
+                return stem in stems
+            head = open_text(path).head()
+            return is_event_table(head) or (stem in stems and is_beat_table(head))
+        return False
+
+    return [path for path in paths if not is_note(path)]
 
 
 def _raise(error: OSError) -> None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _code_pages, _limits
@@ -18,6 +18,7 @@ Line: TypeAlias = tuple[int, dict[str, str]]
 
 _IN_SECONDS = re.compile(r"\s*[(\[]s(ec(onds)?)?[)\]]$")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 _MISSING = ("", "n/a", "na", "nan")
 
 
@@ -69,11 +70,30 @@ def read_lines(
             f"Line {line} of {path} has a quote that does not end with its cell. Close "
             "it or remove it."
         ) from error
+    if separator == ",":
+        _check_thousands(path, rows)
     return rows
 
 
-def column_name(title: object) -> str:
-    """Spell a title as `Titles` does."""
+def spell_out(table: Any, titles: Titles) -> list[dict[str, str]]:
+    """Give the known cells of each row of a DataFrame, as a file would."""
+    table = table.rename(columns=_column_name)
+    if not table.columns.is_unique:
+        raise ValueError("The table has two columns of one name. Rename one.")
+    found = _find_titles(titles, list(table.columns))
+    cells = table[list(found.values())].astype(object)
+    rows = cells.where(cells.notna(), "").to_numpy().tolist()
+    return [
+        {name: str(cell).strip() for name, cell in zip(found, row, strict=True)}
+        for row in rows
+    ]
+
+
+def _find_titles(titles: Titles, names: Sequence[str]) -> dict[str, str]:
+    return {name: t for name in titles for t in titles[name][::-1] if t in names}
+
+
+def _column_name(title: object) -> str:
     return _IN_SECONDS.sub("", str(title).strip().lower())
 
 
@@ -99,13 +119,8 @@ def _find_header(
         if not is_named or len(line) > csv.field_size_limit():
             continue
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        names = list(map(column_name, cells))
-        found = {
-            name: title
-            for name in titles
-            for title in titles[name][::-1]
-            if title in names
-        }
+        names = list(map(_column_name, cells))
+        found = _find_titles(titles, names)
         if set(needed) <= set(found):
             if twice := [title for title in found.values() if names.count(title) > 1]:
                 raise ReadError(f"{path} has two {twice[0]} columns. Rename one.")
@@ -116,3 +131,19 @@ def _find_header(
         f"{path} must be a CSV file whose header names the "
         f"column{'s' * (len(needed) > 1)} {listed}."
     )
+
+
+def _check_thousands(path: Path, rows: list[Line]) -> None:
+    """Refuse 1,200 where no other number shows that its comma is a decimal one."""
+    numbers = [
+        (line, cell)
+        for line, cells in rows
+        for cell in cells.values()
+        if "," in cell and _NUMBER.fullmatch(cell)
+    ]
+    if numbers and all(_THOUSANDS.fullmatch(cell) for _, cell in numbers):
+        line, cell = numbers[0]
+        raise ReadError(
+            f"The comma of {cell} in line {line} of {path} may mark decimals or thousands. "
+            "Write the number without it, or with a point."
+        )

@@ -174,7 +174,7 @@ def rhythm_timeline(
         raise TypeError(
             f"rhythm_timeline takes one ECG or RRSeries; got {type(record).__name__}. "
             "Wrap an array as ECG(signal, fs) or RRSeries(intervals), or load a file "
-            "with hrvlearn.read(path)."
+            "with hrvlearn.read(path). A PPG needs PulseDetector first."
         )
     check_number("seconds", seconds, at_least=1, at_most=90)
     check_number("context_seconds", context_seconds, at_least=30, at_most=90)

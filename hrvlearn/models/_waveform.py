@@ -7,11 +7,11 @@ from scipy.special import expit
 
 from hrvlearn._nn import Arrays
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
-from hrvlearn.ecg._fibrillation import find_oscillations
+from hrvlearn.ecg._fibrillation import find_oscillations, sustained
 from hrvlearn.ecg._labelling.blocks import score_recording
 from hrvlearn.ecg._pauses import SHORTEST_PAUSE, find_pauses
 from hrvlearn.features._stretches import STRETCH_SECONDS
-from hrvlearn.models._windows import are_covered
+from hrvlearn.models._windows import are_covered, stretches_around
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._rr_series import RRSeries
@@ -45,13 +45,19 @@ def judge_row(network: Arrays, detector: Any, ecg: ECG) -> FloatArray:
     """Return the probabilities of AF, AR and NSR; for a long row, the mean by minute."""
     source = ECGSource.from_ecg(ecg)
     reading = read_waveform(source, detector._detect_source(source), network)
-    n_windows = max(round(ecg.duration / STRETCH_SECONDS), 1)
-    edges = np.linspace(0, ecg.duration, n_windows + 1)
+    start = np.isnan(ecg.signal).argmin() / ecg.fs
+    n_windows = max(round((ecg.duration - start) / STRETCH_SECONDS), 1)
+    edges = np.linspace(start, ecg.duration, n_windows + 1)
     windows = np.column_stack([edges[:-1], edges[1:]])
     probabilities = judge_windows(reading, windows, windows)
     judged = probabilities[~np.isnan(probabilities[:, 0])]
-    is_enough = 2 * len(judged) >= n_windows
-    return judged.mean(axis=0) if is_enough else np.full(judged.shape[1], np.nan)
+    if not judged.size or ecg.duration - start < SHORTEST_ECG - 1 / ecg.fs:
+        return np.full(judged.shape[1], np.nan)
+    af, ar, nsr = judged.mean(axis=0)
+    # The minutes in which the heart stops cannot be judged, but must not be outvoted.
+    if reading.pauses.size or sustained(reading.oscillations).size:
+        return np.array([af, ar + nsr, 0])
+    return np.array([af, ar, nsr])
 
 
 def judge_windows(
@@ -65,7 +71,9 @@ def judge_windows(
     """
     times = reading.beats.beat_times
     af, other, ectopic, unreadable = _log_odds(reading.scores)
-    own, around = times.searchsorted(windows), times.searchsorted(stretches)
+    is_brief = np.diff(windows) < SHORTEST_PAUSE  # and so perhaps without a beat
+    widened = np.where(is_brief, stretches_around(windows, SHORTEST_PAUSE), windows)
+    own, around = times.searchsorted(widened), times.searchsorted(stretches)
     odd = _reduce(np.fmax, np.fmax.reduce([af, other, ectopic]), around)
     with np.errstate(invalid="ignore"):
         af, unreadable = (

@@ -66,8 +66,8 @@ class AnnotationFilter(RRFilter):
         if series.labels is None:
             raise ValueError(
                 f"AnnotationFilter needs beat labels, but {series!r} has none. Get them "
-                "from an ECG with BeatLabeler, build it with RRSeries.from_beats(times, "
-                "labels), or use a filter that needs no "
+                "from a human's ECG with BeatLabeler, build it with RRSeries.from_beats("
+                "times, labels), or use a filter that needs no "
                 "labels, such as EctopyFilter."
             )
         is_normal = np.isin(series.labels, list(self.normal))

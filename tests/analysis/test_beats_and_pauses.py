@@ -93,3 +93,15 @@ def test_the_commands_filter_an_ecg_by_its_labels(run):
     row = pd.read_csv("table.csv").iloc[0]
     assert row["rmssd"] == pytest.approx(facts["hrv"]["rmssd"])
     assert row["ar_seconds"] == pytest.approx(facts["rhythm"]["seconds"]["AR"])
+
+
+def test_a_heart_that_stops_for_good_gets_a_caution():
+    still = hearts.standstill(270, 300, seconds=300)[0]
+    flutter = overwrite(hearts.sinus(300), 280, 300, hearts.ventricular_flutter(20))
+    assert (
+        "ends with 30 s of a clean"
+        in analyze(still).to_dict()["cautions"]["no_heartbeat"]
+    )
+    assert "no_heartbeat" in analyze(flutter).cautions
+    noisy = overwrite(hearts.sinus(300), 280, 300, loud_noise)
+    assert "no_heartbeat" not in analyze(noisy).cautions

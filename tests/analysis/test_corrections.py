@@ -186,3 +186,64 @@ def test_the_command_lists_doubts_and_keeps_a_file_that_exists(run, write_rr):
     assert table["n_edits"].fillna(-1).tolist() == [1, -1]
     assert table["n_intervals"].tolist() == [374, 375]
     run("features study -o t.csv --beats study/a_beats.csv", status=2)
+
+
+def test_a_label_may_be_confirmed(ecg, plain, table):
+    assert plain.filtered.valid[28:30].all()  # a ventricular beat on time
+    table.loc[29, "label"] = "V!"
+    result, edits = corrected(ecg, table)
+    assert edits == {"relabelled": 1}
+    assert not result.filtered.valid[28:30].any()
+
+
+def test_a_label_for_a_beat_without_one_counts(write_rr):
+    file = write_rr("a.txt", premature=[100])
+    table = write_beats(file, "beats.csv")
+    table.loc[101, "label"] = "N"
+    result = analyze(file, beats=table)
+    assert result.filtered.valid.all()
+    assert result.to_dict()["beat_labels"] is None
+
+
+def test_the_doubts_are_only_advice(ecg, plain, table):
+    result, edits = corrected(ecg, table.drop(columns="doubt"))
+    assert (edits, result.beats) == ({}, plain.beats)
+
+
+def test_deleting_the_beat_after_a_gap_leaves_the_gap():
+    series = RRSeries([800] * 50 + [1500] + [800] * 50, valid=np.arange(101) != 50)
+    table = write_beats(series, "beats.csv").drop(51)
+    assert not analyze(series, beats=table).beats.valid[50]
+
+
+def test_beats_that_lie_close_in_the_recording_itself_are_no_mistake():
+    series = RRSeries([800] * 50 + [20, 780] + [800] * 50 + [4000] + [800] * 9)
+    write_beats(series, "beats.csv")
+    assert analyze(series, beats="beats.csv").beats == series
+
+
+def test_a_bad_stretch_shows_neither_af_nor_a_pause():
+    ecg = overwrite(
+        hearts.standstill(20, 25, seconds=180)[0],
+        60,
+        120,
+        hearts.fibrillation(60).signal,
+    )
+    table = write_beats(ecg, "beats.csv")
+    assert {"af", "pauses"} <= set(analyze(ecg).cautions)
+    table.loc[table["time"].between(15, 125), "valid"] = False
+    assert not {"af", "pauses"} & set(analyze(ecg, beats=table).cautions)
+
+
+def test_annotations_read_alone_keep_their_invalid_intervals():
+    series = RRSeries([800] * 100, valid=np.arange(100) % 30 != 7)
+    write_beats(series, "beats.qrs")
+    assert read("beats.qrs").valid.tolist() == series.valid.tolist()
+
+
+def test_events_and_beats_in_a_folder_are_no_recordings(write_rr):
+    write_beats(write_rr("study/a.txt"), "study/a_beats.csv")
+    Path("study/a_events.csv").write_text("onset,duration,label\n0,300,a\n315,300,b\n")
+    assert len(measure_files("study")) == 1
+    with pytest.raises(ValueError, match="lists events"):
+        read("study/a_events.csv")

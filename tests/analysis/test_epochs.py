@@ -146,3 +146,13 @@ def test_an_epoch_without_a_valid_interval_has_an_error():
         series, events=[(0, 70, "a"), (90, 70, "b")], features="rmssd"
     ).epochs
     assert epochs["error"].isna().tolist() == [True, False]
+
+
+def test_a_file_none_of_whose_epochs_fit_has_failed(run):
+    write_subject("a")
+    Path("ms.csv").write_text(f"{HEADER}0,140000,rest\n160000,130000,task\n")
+    assert (
+        "past the end"
+        in run("features study/a.txt -o t.csv --events ms.csv", status=1).stderr
+    )
+    assert pd.read_csv("t.csv")["label"].tolist() == ["rest", "task"]

@@ -143,3 +143,15 @@ def test_events_that_cannot_be_cut_whole_are_refused(events, message):
 def test_an_array_is_refused():
     with pytest.raises(TypeError, match="takes one ECG"):
         make_epochs(np.zeros(100), EVENTS)
+
+
+def test_a_comma_that_may_mark_thousands_is_refused(tmp_path):
+    (tmp_path / "e.csv").write_text('onset,duration,label\n"1,200",30,rest\n')
+    with pytest.raises(ValueError, match="decimals or thousands"):
+        make_epochs(RAMP, tmp_path / "e.csv")
+
+
+def test_physio_in_a_name_does_not_make_it_bids(tmp_path):
+    TABLE.to_csv(tmp_path / "p01_events.csv")
+    record = RAMP.replace(name="p01_physio")
+    assert events_in(make_epochs(record, tmp_path / "p01_events.csv")) == EVENTS

@@ -82,6 +82,10 @@ def dangerous_rhythms():
         "P waves alone": hearts.draw(hearts.atrial_times(30), [], 30),
         "a standstill": hearts.standstill(20, 26, seconds=60)[0],
         "a standstill to the end": hearts.standstill(48, 60, seconds=60)[0],
+        "a long standstill": hearts.standstill(70, 111, seconds=120)[0],
+        "a minute of flutter": overwrite(
+            hearts.sinus(180), 125, 180, hearts.ventricular_flutter(55)
+        ),
         "complete block": hearts.complete_block(1.9, seconds=30, qrs=hearts.WIDE)[0],
         "noise": ECG(noise, 250),
     }
@@ -104,6 +108,16 @@ def test_a_timeline_finds_a_brief_episode_of_af():
 def test_no_window_near_a_pause_is_sinus_rhythm():
     timeline = rhythm_timeline(hearts.standstill(43, 47, seconds=120)[0])
     assert timeline.rhythm_at([35, 45, 55, 100]).tolist() == ["AR", "AR", "AR", "NSR"]
+
+
+def test_missing_samples_at_the_start_are_no_part_of_a_row(model):
+    signal = np.append(np.full(25_000, np.nan), hearts.sinus(30).signal)
+    assert model.predict([ECG(signal, 250)]).tolist() == ["NSR"]
+
+
+def test_a_window_between_two_beats_is_judged_by_them():
+    timeline = rhythm_timeline(hearts.complete_block(1.9, seconds=40)[0], seconds=1)
+    assert "undetermined" not in timeline.rhythm_at(np.arange(2, 35))
 
 
 def test_a_timeline_of_a_clinical_strip():

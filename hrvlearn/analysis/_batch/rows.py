@@ -78,6 +78,8 @@ def measure_file(settings: Settings, releases: dict[str, str], path: Path) -> Me
         cells["warning"] = _joined([*heard, cells.get("warning")])
         rows.append([cells.get(name) for name in columns])
     faults = [cells["error"] for cells in parts if cells.get("error")]
+    if len(faults) == len(rows):
+        return Measured(rows, faults[0])
     return Measured(
         rows, None, _joined([*heard, *(f"{path.name}: {f}" for f in faults[:3])])
     )
@@ -112,7 +114,7 @@ def _measure(settings: Settings, path: Path) -> list[dict[str, Any]]:
         whole = (
             find_beats(recording, settings.make_detector()) if whole is None else whole
         )
-        timeline = settings.find_rhythm(recording, whole, reading)
+        timeline = settings.find_rhythm(recording, whole, reading, corrections)
         for row in measured:
             row |= _rhythm_cells(timeline, row["start"], row["stop"])
     return rows

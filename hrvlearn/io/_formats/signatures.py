@@ -6,6 +6,7 @@ from hrvlearn.io._formats.beat_files import is_beat_table, read_beat_table
 from hrvlearn.io._formats.brainvision import is_brainvision, read_brainvision
 from hrvlearn.io._formats.edf import is_edf, read_edf
 from hrvlearn.io._formats.empatica import is_empatica_bvp, read_empatica_bvp
+from hrvlearn.io._formats.event_tables import is_event_table, refuse_event_table
 from hrvlearn.io._formats.fit import is_fit, read_fit
 from hrvlearn.io._formats.hexoskin import is_hexoskin, read_hexoskin
 from hrvlearn.io._formats.ishne import is_ishne, read_ishne
@@ -34,4 +35,5 @@ TEXT_FORMATS = (
     (is_sdf, read_sdf),
     (is_apple_watch, read_apple_watch),
     (is_beat_table, read_beat_table),
+    (is_event_table, refuse_event_table),
 )

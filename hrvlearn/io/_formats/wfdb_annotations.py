@@ -22,6 +22,8 @@ from hrvlearn.records._rr_series import RRSeries
 MAX_BYTES = 256 * 2**20
 # In s. Hearts do pause for longer, but in an annotation file it is nearly always a gap.
 LONGEST_INTERVAL = 3.0
+# The notes with which `hrvlearn beats` marks where an invalid stretch starts and ends.
+BAD, GOOD = "invalid", "valid"
 
 _LAST_ANNOTATION_CODE = 49
 _SKIP, _AUX = 59, 63
@@ -54,12 +56,22 @@ class Annotations:
         samples, first = np.unique(self.samples[is_beat], return_index=True)
         return samples, self.symbols[is_beat][first]
 
+    def not_marked_bad(self, beats: IntArray) -> BoolArray:
+        """Tell which intervals between beats lie outside the stretches that we marked."""
+        valid = np.ones(max(beats.size - 1, 0), dtype=bool)
+        for number, note in self.notes.items():
+            if self.symbols[number] == "~" and note in (BAD, GOOD):
+                side = int(beats.searchsorted(self.samples[number], "right"))
+                valid[max(side - 1, 0) if note == BAD else side :] = note == GOOD
+        return valid
+
     def beat_series(self, fs: float, name: str | None = None) -> RRSeries:
         """Return the labelled beats, with gaps and ventricular flutter invalid."""
         samples, symbols = self.beats()
         flutter_waves = np.sort(self.samples[self.symbols == "!"])
         spans_flutter = np.diff(np.searchsorted(flutter_waves, samples)) > 0
         valid = (np.diff(samples) <= LONGEST_INTERVAL * fs) & ~spans_flutter
+        valid &= self.not_marked_bad(samples)
         return RRSeries.from_beats(
             samples / fs, symbols, valid=valid, resolution=1000 / fs, name=name
         )
