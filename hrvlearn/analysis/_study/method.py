@@ -227,6 +227,7 @@ def _has_pretrained_step(evaluation: Evaluation) -> bool:
     return evaluation.dataset not in ("manifest", "simulated") and (
         (detects and settings.make_detector().method == "learned")
         or (bool(settings.features) and settings.filter_name == "ectopy")
+        or (detects and settings.filter_name == "annotation")
     )
 
 
