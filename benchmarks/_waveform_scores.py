@@ -24,6 +24,7 @@ from hrvlearn.ecg._detection.blocks import detect_beats
 from hrvlearn.ecg._labelling.blocks import score_recording
 from hrvlearn.ecg._labelling.kinds import with_labels
 from hrvlearn.evaluation import match_beats, score_predictions
+from hrvlearn.models._waveform import as_verdicts
 from hrvlearn.records._source import ECGSource
 from training._waveform.recordings import episodes_at, kinds_of, read_strip
 from training.waveform_model import WITH_SIGNAL
@@ -56,7 +57,7 @@ def judge_strips(database, network_for):
         leads, fs, diagnosis = read_strip(database, name)
         model._waveform_network = network_for(f"{database}/{name.partition('_')[0]}")
         probabilities = model.predict_proba([ECG(lead, fs) for lead in leads])
-        calls = model._model.labels_from(probabilities)
+        calls = model._model.labels_from(as_verdicts(probabilities))
         rows += [
             (name, lead, diagnosis, call, p_af)
             for lead, (call, p_af) in enumerate(

@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks import filter_healthy
 from benchmarks._detection import FOLDS
+from benchmarks.waveform_model import FOLDS as WAVEFORM_FOLDS
 from hrvlearn.datasets import list_records
 from hrvlearn.ecg._delineation import network
 from hrvlearn.ecg._detection import learned
@@ -38,6 +39,7 @@ SHIPPED = {
         *SHIPPED.items(),
         (detector, FOLDS),
         (ectopy_filter, filter_healthy.FOLDS),
+        (waveform_model, WAVEFORM_FOLDS),
     ],
 )
 def test_each_weight_file_records_the_data_of_its_script(script, path):

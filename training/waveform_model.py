@@ -44,11 +44,12 @@ SMOKE_RECORDS = {"mitdb": ["208"], "ludb": _records.LUDB[:12]}, {"actes": ["1"]}
 RECORDS = WITH_SIGNAL | WITHOUT_SIGNAL
 SEED = 0
 
-# Rare classes are drawn more often than they occur, and a window pools many beats. These
-# mend the log odds, and were fitted to out-of-fold scores of unaltered recordings.
+# These turn the network's log odds into probabilities. They were set on out-of-fold scores
+# of unaltered recordings, for data in which about one strip in six is AF.
 CALIBRATION = {
-    "kind_offsets": np.array([0, 0, 0, 0], np.float32),
-    "calibration": np.array([[1, 1], [1, 0]], np.float32),  # slope and offset; AF, AR
+    "kind_offsets": np.array([0, 0.5, 0, 0], np.float32),
+    # A window's slope and offset: for AF, and for AR against NSR.
+    "calibration": np.array([[0.65, 0.35], [0.65, 0.4]], np.float32),
 }
 
 

@@ -32,7 +32,13 @@ from hrvlearn.models._table_classifier import (
     TableClassifier,
     gives_probabilities,
 )
-from hrvlearn.models._waveform import SHORTEST_ECG, Reading, judge_row, read_waveform
+from hrvlearn.models._waveform import (
+    SHORTEST_ECG,
+    Reading,
+    as_verdicts,
+    judge_row,
+    read_waveform,
+)
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rows import RowKind
 from hrvlearn.records._rr_series import RRSeries
@@ -204,9 +210,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
             finds the episodes within it.
         """
         model = self._fitted_model()
-        return model.labels_from(
-            self._score_rows(X, as_votes=not model.least_probability)
-        )
+        return model.labels_from(self._score_rows(X, decide=True))
 
     @available_if(gives_probabilities)
     def predict_proba(self, X: Rows) -> FloatArray:
@@ -222,7 +226,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
         ndarray of shape (n_rows, n_classes)
             Probabilities, in the order of `classes_`.
         """
-        return self._fitted_model().filled(self._score_rows(X, as_votes=False))
+        return self._fitted_model().filled(self._score_rows(X, decide=False))
 
     def _check_params(self) -> None:
         for name, method, example in (
@@ -323,7 +327,8 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
         network = self._network_for(source)
         return None if network is None else read_waveform(source, beats, network)
 
-    def _score_rows(self, X: Rows, as_votes: bool) -> FloatArray:
+    def _score_rows(self, X: Rows, decide: bool) -> FloatArray:
+        as_votes = decide and not self._model.least_probability
         if self._waveform_network is None:
             return self._score_intervals(X, as_votes)
         records = self._check_rows(X)
@@ -337,7 +342,8 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
             detector, rows = self._detector(), list(ecgs.values())
             judge = partial(judge_row, self._waveform_network, detector)
             workers = detector._workers_for(rows)
-            scores[list(ecgs)] = map_rows(judge, rows, self.n_jobs, workers)
+            judged = np.array(map_rows(judge, rows, self.n_jobs, workers))
+            scores[list(ecgs)] = as_verdicts(judged) if decide else judged
         if others := [row for row in range(len(records)) if row not in ecgs]:
             scores[others] = self._score_intervals(
                 [records[i] for i in others], as_votes

@@ -19,7 +19,7 @@ from hrvlearn.models._rhythm import RhythmClassifier
 from hrvlearn.models._rhythm_features import trusted_intervals
 from hrvlearn.models._smoothing import smooth_two_states
 from hrvlearn.models._species import without_unlearned
-from hrvlearn.models._waveform import Reading, judge_windows
+from hrvlearn.models._waveform import Reading, as_verdicts, judge_windows
 from hrvlearn.models._windows import are_covered, cut_windows, stretches_around
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._rr_series import TIME_TOLERANCE, RRSeries
@@ -36,7 +36,7 @@ _WINDOWS_AT_ONCE = 1024  # bounds the memory on weeks of beats
 # Chosen on out-of-fold results of the training databases. Stiffer settings give fewer
 # false episodes, but lose true ones of a minute.
 # The seconds that one verdict stands for, as stretches overlap, and between switches.
-_SMOOTHING = {"intervals": (10, 2000), "waveform": (7, 1000)}
+_SMOOTHING = {"intervals": (10, 2000), "waveform": (5, 2000)}
 _SUREST = 0.999
 
 
@@ -219,12 +219,14 @@ def timeline_of_beats(
         probabilities = _smooth(
             probabilities, *(seconds / np.array(_SMOOTHING[judged_by]))
         )
-    is_unsure = probabilities.max(axis=1) <= model._model.least_probability
-    probabilities[is_unsure] = np.nan
-    af, ar, nsr = probabilities.T
+    verdicts = probabilities if reading is None else as_verdicts(probabilities)
+    is_judged = verdicts.max(axis=1) > model._model.least_probability
     rhythms = np.select(
-        [np.isnan(af), af > 0.5, ar > nsr], [UNDETERMINED, "AF", "AR"], "NSR"
+        [~is_judged, verdicts[:, 0] > 0.5, verdicts[:, 1] > verdicts[:, 2]],
+        [UNDETERMINED, "AF", "AR"],
+        "NSR",
     )
+    af, ar, nsr = np.where(is_judged, probabilities.T, np.nan)
     columns = {"start": windows[:, 0], "stop": windows[:, 1], "rhythm": rhythms}
     return RhythmTimeline(
         pd.DataFrame(columns).assign(p_af=af, p_ar=ar, p_nsr=nsr),

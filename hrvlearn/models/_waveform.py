@@ -18,7 +18,7 @@ from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 
 SHORTEST_ECG = 8  # s
-_UNREADABLE = -1  # mean log odds
+_UNLIKELY = 0.3
 
 
 class Reading(NamedTuple):
@@ -90,9 +90,20 @@ def judge_windows(
     # read. Such a window is judged, but only trusted intervals can show sinus rhythm.
     is_doubted = ~are_covered(windows, times, reading.beats.valid)
     is_readable = are_covered(windows, times, np.diff(times) < SHORTEST_PAUSE)
-    is_readable &= (unreadable < _UNREADABLE) & ~_overlap(windows, reading.oscillations)
+    is_readable &= (unreadable < 0) & ~_overlap(windows, reading.oscillations)
     probabilities[~is_readable | (is_doubted & (probabilities[:, 2] > 1 / 3))] = np.nan
     return probabilities
+
+
+def as_verdicts(probabilities: FloatArray) -> FloatArray:
+    """Give all to the likelier arrhythmia where NSR is unlikely; other rows stay.
+
+    Flutter lies between AF and AR, and should not be undetermined for that.
+    """
+    is_arrhythmia = probabilities[:, 2:] < _UNLIKELY
+    return np.where(
+        is_arrhythmia, np.eye(3)[probabilities.argmax(axis=1)], probabilities
+    )
 
 
 def _log_odds(scores: FloatArray) -> tuple[FloatArray, ...]:
