@@ -143,6 +143,12 @@ def report_beats(database, network_for):
     print((100 * table.loc[["N", "S", "V"], columns]).round(1))
 
 
+def with_expert_labels(record, found):
+    match, labels = match_beats(record.beats, found), np.full(found.labels.size, "Q")
+    labels[match.detected_index] = record.beats.labels[match.reference_index]
+    return found.replace(labels=labels)
+
+
 def report_rmssd(database, network_for):
     """Compare with the annotations' NN intervals, in 5 minutes of sinus rhythm."""
     annotated = load_cached(database)
@@ -152,11 +158,13 @@ def report_rmssd(database, network_for):
     found = [label_held_out(r, network_for(r.subject)) for r in records]
     reference = AnnotationFilter().transform([a.series for a in annotated])
     right = measure_windows(annotated, reference)[:, 0]
-    for name, step in (
-        ("BeatLabeler", AnnotationFilter()),
-        ("EctopyFilter", EctopyFilter()),
-    ):
-        rmssd = measure_windows(annotated, step.transform(found))[:, 0]
+    experts = list(map(with_expert_labels, records, found))
+    for name, cleaned in {
+        "BeatLabeler": AnnotationFilter().transform(found),
+        "EctopyFilter": EctopyFilter().transform(found),
+        "the experts' labels on our beats": AnnotationFilter().transform(experts),
+    }.items():
+        rmssd = measure_windows(annotated, cleaned)[:, 0]
         errors = 100 * np.abs(rmssd / right - 1)
         print(
             f"{database}, RMSSD by {name} in {right.size} windows: median error "

@@ -1,8 +1,8 @@
-"""A day of 250 Hz ECG to features and a rhythm timeline, beside NeuroKit2.
+"""A real day of ECG to features and a rhythm timeline, beside NeuroKit2.
 
-Run as `python -m benchmarks.speed_holter`. The ECG is simulated. Both sides find the
-beats, correct them as Lipponen and Tarvainen do, and give the time-domain, geometric and
-frequency measures. NeuroKit2 has no rhythm timeline, so only hrvlearn pays for one.
+Run as `python -m benchmarks.speed_holter`. The day is mitdb's 48 records, end to end. Both
+sides find the beats, correct them as Lipponen and Tarvainen do, and give the time-domain,
+geometric and frequency measures. Only hrvlearn also reads the rhythm from the waveform.
 """
 
 import time
@@ -13,70 +13,46 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import hrvlearn
-from benchmarks._holter import FS, simulated_hour
+from benchmarks._holter import real_day
 from benchmarks._timing import cpu_seconds
 
 COHORT = 10_000
 
 
-def our_stages(ecg, rr_filter, features):
-    """Return the CPU time of each stage, the beats and the features."""
-    detector = hrvlearn.RPeakDetector()
-    beats = detector.transform([ecg])
-    cleaned = rr_filter.transform(beats)
-    stages = {
-        "beats": lambda: detector.transform([ecg]),
-        "filter": lambda: rr_filter.transform(beats),
-        "features": lambda: features.transform(cleaned),
-        "timeline": lambda: hrvlearn.rhythm_timeline(beats[0]),
-    }
-    seconds = {name: cpu_seconds(work, repeats=2) for name, work in stages.items()}
-    table = features.set_output(transform="pandas").transform(cleaned)
-    return seconds, cleaned[0], table.iloc[0]
-
-
-def peer_stages(signal):
-    """Run NeuroKit2 once; return what `our_stages` does."""
+def peer_stages(ecg):
+    """Run NeuroKit2 once; return the CPU time of each stage, and the beats."""
+    signal, fs = np.array(ecg.signal), round(ecg.fs)
     clock = [time.process_time()]
-    clean = nk.ecg_clean(signal, sampling_rate=FS)
-    peaks = nk.ecg_findpeaks(clean, sampling_rate=FS)["ECG_R_Peaks"]
+    clean = nk.ecg_clean(signal, sampling_rate=fs)
+    peaks = nk.ecg_findpeaks(clean, sampling_rate=fs)["ECG_R_Peaks"]
     clock.append(time.process_time())
     # One pass, as ours makes; by default it repeats, which takes many times as long.
-    _, peaks = nk.signal_fixpeaks(peaks, FS, iterative=False, method="Kubios")
+    _, peaks = nk.signal_fixpeaks(peaks, fs, iterative=False, method="Kubios")
     clock.append(time.process_time())
-    measures = nk.hrv_time(peaks, sampling_rate=FS)
-    nk.hrv_frequency(peaks, sampling_rate=FS, normalize=False)
+    nk.hrv_time(peaks, sampling_rate=fs)
+    nk.hrv_frequency(peaks, sampling_rate=fs, normalize=False)
     clock.append(time.process_time())
     seconds = dict(zip(("beats", "filter", "features"), np.diff(clock), strict=True))
-    return seconds, peaks, measures.iloc[0]
-
-
-def show(name, seconds):
-    stages = ", ".join(f"{stage} {value:.2f}" for stage, value in seconds.items())
-    print(f"{name:10}{sum(seconds.values()):7.2f} s ({stages})")
+    return seconds, peaks
 
 
 def main():
-    hour = simulated_hour()
-    day = hrvlearn.ECG(np.tile(hour, 24), FS)
-    features = hrvlearn.HRVFeatures(features=["time", "geometric", "frequency"])
-    ours, beats, values = our_stages(day, hrvlearn.LipponenFilter(), features)
+    day = real_day()
+    options = {"filter": "lipponen", "features": ["time", "geometric", "frequency"]}
+    ours = cpu_seconds(lambda: hrvlearn.analyze(day, **options), repeats=2)
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        peer_stages(hour[: 600 * FS])  # to warm up
-        theirs, peaks, measures = peer_stages(np.array(day.signal))
-    show("hrvlearn", ours)
-    show("NeuroKit2", theirs)
-    print(f"{sum(theirs.values()) / sum(ours.values()):.1f}x as fast")
-    print(
-        f"Beats {beats.beat_times.size} and {peaks.size}; mean RR {values['mean_rr']:.1f} "
-        f"and {measures['HRV_MeanNN']:.1f} ms"
-    )
+        peer_stages(day.crop(0, 600))  # to warm up
+        theirs, peaks = peer_stages(day)
+    stages = ", ".join(f"{stage} {value:.2f}" for stage, value in theirs.items())
+    n_beats = hrvlearn.RPeakDetector().transform([day])[0].beat_times.size
+    print(f"hrvlearn  {ours:6.2f} s, {n_beats} beats")
+    print(f"NeuroKit2 {sum(theirs.values()):6.2f} s ({stages}), {peaks.size} beats")
+    print(f"{sum(theirs.values()) / ours:.1f}x as fast")
 
-    print("\nWith the defaults of `hrvlearn features --rhythm`, reading aside")
-    default, _, _ = our_stages(day, hrvlearn.EctopyFilter(), hrvlearn.HRVFeatures())
-    show("hrvlearn", default)
+    default = cpu_seconds(lambda: hrvlearn.analyze(day), repeats=2)
     print(
-        f"{COHORT:,} such days: {COHORT * sum(default.values()) / 3600:.1f} core hours"
+        f"With the defaults of analyze, reading aside: {default:.2f} s; {COHORT:,} such "
+        f"days take {COHORT * default / 3600:.1f} core hours"
     )
 
 

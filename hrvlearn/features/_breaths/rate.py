@@ -62,7 +62,7 @@ def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
     intervals = np.where(series.valid, series.intervals, np.nan)
     spectra = segment_spectra(times, intervals, spans, segments)
     mean_rr = 60_000 / scale / np.maximum(heart_rate, 1)
-    evidence = [_evidence_of_intervals(spectra, band, mean_rr, _tick(series))]
+    squares = _evidence_of_intervals(spectra, band, mean_rr, _tick(series)) ** 2
     least, least_steady = _LEAST_EVIDENCE_RR
     if ecg is not None:
         least, least_steady = _LEAST_EVIDENCE_ECG
@@ -73,8 +73,8 @@ def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
                 times, np.where(is_normal, values, np.nan), spans, segments
             )
             is_real = _swing(own) > _LEAST_QRS_SWING
-            evidence.append(is_real * _peak_share(own, band, slope))
-    joint = np.linalg.norm(evidence, axis=0)
+            squares += is_real * _peak_share(own, band, slope) ** 2
+    joint = np.sqrt(squares)
 
     # A shorter segment has fewer independent rates, so that chance makes higher peaks.
     least *= max(MINUTE / segments.seconds, 1) ** 0.75

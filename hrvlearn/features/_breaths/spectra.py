@@ -11,6 +11,7 @@ from hrvlearn.features._spectral.resampling import Stretch, resample
 MINUTE = 60  # s
 _RESAMPLE_RATE = 4  # Hz
 _N_FFT = 512
+_AT_ONCE = 1024  # segments; bounds the memory on weeks of beats
 RATES = 60 * np.fft.rfftfreq(_N_FFT, 1 / _RESAMPLE_RATE)[:140]  # a minute
 
 _LEAST_USABLE = 0.6  # of a segment's time
@@ -72,7 +73,9 @@ def segment_spectra(
     firsts = (
         ((segments.starts[is_usable] - times[0]) * _RESAMPLE_RATE).round().astype(int)
     )
-    rows = even.take(firsts[:, np.newaxis] + np.arange(taper.size), mode="clip")
-    amplitudes = np.fft.rfft(detrend(rows) * taper, _N_FFT)[:, : RATES.size]
-    spectra[is_usable] = 2 * np.abs(amplitudes) ** 2 / (_N_FFT * (taper**2).sum())
+    usable, scale = np.flatnonzero(is_usable), 2 / (_N_FFT * (taper**2).sum())
+    for block in (slice(i, i + _AT_ONCE) for i in range(0, usable.size, _AT_ONCE)):
+        rows = even.take(firsts[block, np.newaxis] + np.arange(taper.size), mode="clip")
+        amplitudes = np.fft.rfft(detrend(rows) * taper, _N_FFT)[:, : RATES.size]
+        spectra[usable[block]] = scale * np.abs(amplitudes) ** 2
     return spectra
