@@ -33,11 +33,18 @@ def find_pauses(source: ECGSource, beats: RRSeries, ends: bool = False) -> Float
     lengths = np.diff(edges) * pace
     long = np.flatnonzero((lengths > SHORTEST_PAUSE) & (lengths <= _LONGEST_PAUSE))
     spans = np.column_stack([edges[long], edges[long + 1]])
-    return spans[[_is_clean_and_flat(source, a, b, pace) for a, b in spans]]
+    # Where the beats around are in doubt too, the two at its ends may be artefacts.
+    valid = np.pad(beats.valid, 1 + bool(ends and edges.size))
+    quiet = np.where(valid[long] | valid[long + 2], _QUIET, _QUIET / 2)
+    is_pause = [
+        _is_clean_and_flat(source, start, stop, pace, limit)
+        for (start, stop), limit in zip(spans, quiet, strict=True)
+    ]
+    return spans[is_pause]
 
 
 def _is_clean_and_flat(
-    source: ECGSource, start: float, stop: float, pace: float
+    source: ECGSource, start: float, stop: float, pace: float, quiet: float
 ) -> bool:
     fs, width = source.fs / pace, max(round(_BIN * source.fs / pace), 2)
     first = max(math.floor(start * source.fs - _CONTEXT * fs), 0)
@@ -58,7 +65,7 @@ def _is_clean_and_flat(
         np.median(around[~np.isnan(around)]) if np.isfinite(around).any() else height
     )
     return bool(
-        np.median(ranges) < min(_QUIET * height, _AS_QUIET * usual)
+        np.median(ranges) < min(quiet * height, _AS_QUIET * usual)
         and ranges.max() < _NO_BEAT * height
         and np.ptp(inside) < _NO_JUMP * height
     )

@@ -105,3 +105,7 @@ def test_a_heart_that_stops_for_good_gets_a_caution():
     assert "no_heartbeat" in analyze(flutter).cautions
     noisy = overwrite(hearts.sinus(300), 280, 300, loud_noise)
     assert "no_heartbeat" not in analyze(noisy).cautions
+
+
+def test_real_motion_artefact_is_no_pause(real_data):
+    assert analyze(real_data("nstdb") / "119e_6.hea").pauses.empty
