@@ -110,6 +110,8 @@ class RecordEstimator(Estimator):
             )
 
     def _workers_for(self, records: Sequence[Any]) -> Workers:
+        if len(records) == 1:  # no worker will be started
+            return "threads"
         seconds = sampled_mean(attrgetter("duration"), records)
         return "threads" if seconds >= self._threads_from else "processes"
 

@@ -18,9 +18,13 @@ def one_blas_thread() -> AbstractContextManager[Any]:
     the limit: it is often the whole process's, and overlapping callers would restore
     it in the wrong order.
     """
-    if threading.current_thread() is not threading.main_thread():
-        return nullcontext()
-    return _blas_libraries().limit(limits=1)
+    if threading.current_thread() is threading.main_thread():
+        blas = _blas_libraries()
+        # Asking costs a fraction of setting the limit and lifting it again.
+        for library in blas.lib_controllers:
+            if library.get_num_threads() != 1:
+                return blas.limit(limits=1)
+    return nullcontext()
 
 
 @cache

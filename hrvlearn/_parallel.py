@@ -54,6 +54,10 @@ def map_rows(
     workers: Workers = "processes",
 ) -> list[Result]:
     """Apply `function` to every row and return the results in order."""
+    if len(rows) == 1:  # for a short row, the way through chunks would be felt
+        reuse_freed_memory()
+        with one_blas_thread():
+            return [function(rows[0])]
     parcels = map_chunks(partial(_map_chunk, function), rows, n_jobs, workers)
     return [result for parcel in parcels for result in parcel.contents]
 
@@ -66,7 +70,7 @@ def map_chunks(
 ) -> list[Result]:
     """Apply `function` to consecutive chunks of rows, and return a result for each."""
     # Asked for threads, joblib would forget a number that `parallel_config` has set.
-    n_jobs = effective_n_jobs(n_jobs)
+    n_jobs = effective_n_jobs(n_jobs) if len(rows) > 1 else 1
     n_workers, bar = min(n_jobs, len(rows)), _bar.get()
     if len(rows) <= 1 or (n_workers == 1 and bar is None):
         return [_work_on(function, Parcel(rows))]

@@ -21,7 +21,8 @@ def check_number(
     """Raise unless `value` is a finite number within the bounds (or an allowed None)."""
     if value is None and optional:
         return
-    is_number = isinstance(value, Integral if integer else Real)
+    # The built-in classes come first, since asking an abstract one is slow.
+    is_number = isinstance(value, (int, Integral) if integer else (int, float, Real))
     if is_number and not isinstance(value, bool):
         number = float(value)  # type: ignore[arg-type]
         if (
@@ -42,14 +43,15 @@ def check_number(
 
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     """Raise unless `value` is one of `choices`."""
-    if not (value is None or np.isscalar(value)) or value not in choices:
+    is_scalar = value is None or isinstance(value, str) or np.isscalar(value)
+    if not is_scalar or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
 
 
 def check_flag(name: str, value: object) -> None:
     """Raise unless `value` is True or False."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, (bool, np.bool_)):
         raise ValueError(f"{name} must be True or False; got {value!r}.")
 
 

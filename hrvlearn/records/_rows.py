@@ -16,6 +16,12 @@ from hrvlearn.records._rr_series import RRSeries
 RowKind: TypeAlias = Literal["ecg", "ppg", "rr", "either"]
 AnyRecord: TypeAlias = ECG | PPG | RRSeries
 
+_CLASSES: dict[RowKind, tuple[type[AnyRecord], ...]] = {
+    "ecg": (ECG,),
+    "ppg": (PPG,),
+    "rr": (RRSeries,),
+    "either": (ECG, RRSeries),
+}
 _MOST_LEADS = 16
 _FEWEST_SAMPLES = 250
 
@@ -43,10 +49,11 @@ def as_records(
     """
     plain_is_sampled = kind in ("ecg", "ppg") or (kind == "either" and fs is not None)
     sampled = PPG if kind == "ppg" else ECG
-    records = []
+    wanted, records = _CLASSES[kind], []
     for position, row in enumerate(_split_rows(X, plain_is_sampled, caller)):
         if isinstance(row, AnyRecord):
-            _check_kind(row, kind, caller)
+            if not isinstance(row, wanted):
+                _refuse_kind(row, kind, caller)
             records.append(row)
             continue
         _check_plain(row, position, caller)
@@ -74,12 +81,12 @@ def _from_plain(values: Any, unit: str | None) -> RRSeries:
 
 
 def _split_rows(X: Rows, plain_is_sampled: bool, caller: str) -> Sequence[Any]:
-    if isinstance(X, AnyRecord):
-        raise TypeError(_ONE_RECORDING.format(caller))
-    if issparse(X):
-        raise TypeError(f"{caller} does not take sparse input. Use X.toarray().")
-    if isinstance(X, list | tuple):
+    if isinstance(X, (list, tuple)):
         rows: Any = X
+    elif isinstance(X, AnyRecord):
+        raise TypeError(_ONE_RECORDING.format(caller))
+    elif issparse(X):
+        raise TypeError(f"{caller} does not take sparse input. Use X.toarray().")
     elif hasattr(X, "__array__"):
         rows = _array_rows(np.asanyarray(X), plain_is_sampled, caller)
     else:
@@ -125,7 +132,7 @@ def _holds_recordings(cells: np.ndarray) -> bool:
     return any(isinstance(cell, AnyRecord) or np.ndim(cell) for cell in cells)
 
 
-def _check_kind(record: AnyRecord, kind: RowKind, caller: str) -> None:
+def _refuse_kind(record: AnyRecord, kind: RowKind, caller: str) -> None:
     if kind == "ppg" and isinstance(record, ECG):
         raise TypeError(
             f"{caller} takes a pulse wave, but got an ECG. Use RPeakDetector() for it or, "
