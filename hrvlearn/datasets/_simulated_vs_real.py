@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from hrvlearn._params import check_flag, check_number
-from hrvlearn.datasets._cache import download_database, list_records
+from hrvlearn.datasets._cache import cached_records, download_database, list_records
 from hrvlearn.datasets._databases import subject_of
 from hrvlearn.datasets._home import cache_folder
 from hrvlearn.datasets._record import fetch_record
@@ -34,7 +34,7 @@ def load_simulated_vs_real(
     `simulate_rr`. Two optional folders of the cache hold text files of one interval a
     line, and are used if they are there:
 
-    - ``nsr2db-rr/RECORD.txt``, in ms, in place of nsr2db's annotations;
+    - ``nsr2db-rr/RECORD.txt``, in ms, in place of annotations that the cache lacks;
     - ``cinc2002-simulated/GENERATOR-NUMBER.txt``, in s: output of other generators, such
       as the entries of the 2002 Computers in Cardiology Challenge.
 
@@ -100,7 +100,7 @@ def load_simulated_vs_real(
         generator=np.array([source for source, _ in real + simulated]),
         description=(
             f"Physiological: {_census(real)}"
-            f"{' (from nsr2db-rr)' if _text_files('nsr2db') else ''}. "
+            f"{' (from nsr2db-rr)' if _stand_ins('nsr2db') else ''}. "
             f"Simulated: {_census(simulated)}."
         ),
     )
@@ -108,7 +108,7 @@ def load_simulated_vs_real(
 
 def _real(database: str) -> Iterator[RRSeries]:
     """Yield each series of a database, named for its subject."""
-    if paths := _text_files(database):
+    if paths := _stand_ins(database):
         for path in paths:
             yield _read_text(path, "ms", subject_of(database, path.stem))
         return
@@ -118,8 +118,11 @@ def _real(database: str) -> Iterator[RRSeries]:
         yield loaded.beats.replace(labels=None, name=loaded.subject)
 
 
-def _text_files(database: str) -> list[Path]:
-    return sorted(cache_folder(f"{database}-rr").glob("*.txt"))
+def _stand_ins(database: str) -> list[Path]:
+    """List a database's text files, unless the cache has all their records annotated."""
+    paths = sorted(cache_folder(f"{database}-rr").glob("*.txt"))
+    is_annotated = {path.stem for path in paths} <= set(cached_records(database))
+    return [] if is_annotated else paths
 
 
 def _read_text(path: Path, unit: str, name: str) -> RRSeries:

@@ -117,3 +117,11 @@ def test_task_with_text_folders(holters):
     assert task.data[1].valid.tolist() == [True, True, False, True]
     assert task.data[2].intervals.tolist() == [796.875, 898.4375, 875]
     assert task.description.endswith("(from nsr2db-rr). Simulated: 1 of entry1.")
+
+
+def test_annotations_come_before_a_text_copy_of_them(holters):
+    (holters / "nsr2db-rr").mkdir()
+    (holters / "nsr2db-rr/a.txt").write_text("797\n805\n781\n")
+    task = load_simulated_vs_real(n_per_simulator=0)
+    assert task.data[1].n_intervals == 29
+    assert "nsr2db-rr" not in task.description
