@@ -11,7 +11,7 @@ from hrvlearn.datasets._databases import (
 )
 from hrvlearn.datasets._fetching.download import download_files, download_listing
 from hrvlearn.datasets._home import cache_folder
-from hrvlearn.datasets._text_records import table_records
+from hrvlearn.datasets._reading.text_records import table_records
 
 
 def require_files(database: str, names: Iterable[str]) -> Path:

@@ -7,7 +7,7 @@ from typing import Any
 
 from hrvlearn._params import check_choice
 from hrvlearn.datasets._home import cache_folder
-from hrvlearn.datasets._patients import first_case
+from hrvlearn.datasets._reading.patients import first_case
 
 RECORD_NAME = "[A-Za-z0-9_]+"
 

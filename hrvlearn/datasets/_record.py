@@ -6,7 +6,6 @@ from pathlib import Path
 from sklearn.utils import Bunch
 
 from hrvlearn._params import check_number
-from hrvlearn.datasets import _annotated
 from hrvlearn.datasets._cache import require_files
 from hrvlearn.datasets._databases import (
     database_layout,
@@ -15,7 +14,8 @@ from hrvlearn.datasets._databases import (
     subject_of,
     wants_signal,
 )
-from hrvlearn.datasets._text_records import read_text_record
+from hrvlearn.datasets._reading import annotated
+from hrvlearn.datasets._reading.text_records import read_text_record
 from hrvlearn.exceptions import ReadWarning
 from hrvlearn.io._formats.wfdb import open_signal
 from hrvlearn.io._formats.wfdb_header import Header, read_header
@@ -110,7 +110,7 @@ def fetch_record(
     fs, name = float(header.fs), f"{database}/{record}"
 
     annotations = {
-        extension: _annotated.read_whole(base.with_suffix(f".{extension}"), fs)
+        extension: annotated.read_whole(base.with_suffix(f".{extension}"), fs)
         for extension in {layout.beats, layout.rhythms, lead}
         if f"{record}.{extension}" in files
     }
@@ -123,9 +123,9 @@ def fetch_record(
     return Bunch(
         ecg=_read_lead(base, header, channel, name) if signal else None,
         beats=beats,
-        rhythms=_annotated.rhythm_episodes(of_rhythms, fs, end),
-        marks=_annotated.mark_table(of_rhythms, fs) if of_rhythms else None,
-        waves=_annotated.wave_table(of_waves, fs) if of_waves else None,
+        rhythms=annotated.rhythm_episodes(of_rhythms, fs, end),
+        marks=annotated.mark_table(of_rhythms, fs) if of_rhythms else None,
+        waves=annotated.wave_table(of_waves, fs) if of_waves else None,
         subject=subject,
         age=None,
         fs=fs,

@@ -1,5 +1,6 @@
 """What the displays share: colours, axes, legends and the thinning of long series."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -59,6 +60,20 @@ def new_figure(size: tuple[float, float]) -> Any:
     return plt.figure(figsize=size, layout="constrained")
 
 
+def panels(ax: Any, n_panels: int, n_rows: int, n_columns: int) -> np.ndarray:
+    """Return the given Axes, one a panel, or a grid in the place of a single one."""
+    given = np.ravel(np.asarray(ax, dtype=object))
+    if given.size == n_panels:
+        return given
+    if given.size != 1 or (place := given[0].get_subplotspec()) is None:
+        raise ValueError(
+            f"ax must be one subplot, or {n_panels} Axes; got {given.size}."
+        )
+    figure, grid = given[0].figure, place.subgridspec(n_rows, n_columns)
+    given[0].remove()
+    return np.array([figure.add_subplot(grid[cell]) for cell in range(n_panels)])
+
+
 def one_record(record: object, kind: RowKind, display: type) -> Any:
     """Return a single recording as a record, or say how to mend it."""
     caller = display.__name__
@@ -111,8 +126,8 @@ def legend_on_top(ax: "Axes", ncols: int = 6) -> None:
     """Make room above the data, and put the legend there."""
     n_entries = len(ax.get_legend_handles_labels()[1])
     if n_entries:
-        low, high = ax.get_ylim()
-        ax.set_ylim(low, high + 0.18 * -(-n_entries // ncols) * (high - low))
+        (low, high), n_lines = ax.get_ylim(), math.ceil(n_entries / ncols)
+        ax.set_ylim(low, high + 0.18 * n_lines * (high - low))
         legend(ax, loc="upper right", ncols=ncols)
 
 

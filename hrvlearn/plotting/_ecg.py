@@ -27,8 +27,8 @@ _CONTEXT = 70  # s; enough for the waves to be those found in the whole recordin
 class ECGDisplay(_base.Display):
     """An ECG with its beats, its waves and the stretches that cannot be trusted.
 
-    Waves are drawn on up to 30 s, and beats on up to 5 minutes. An animal's
-    waves are not found, and its beats are drawn on about as many beats.
+    Waves are drawn on up to 30 s, and beats on up to 5 minutes. For an animal no waves
+    are found, and the 5 minutes shrink with its faster heart.
 
     Parameters
     ----------
@@ -112,10 +112,10 @@ class ECGDisplay(_base.Display):
         check_flag("waves", waves)
         display = cls(ecg, start=start, stop=stop)
         start, stop = display._span()
-        labels = isinstance(detector, BeatLabeler) or (
+        with_labels = isinstance(detector, BeatLabeler) or (
             detector is None and ecg.species == HUMAN
         )
-        kind = BeatLabeler if labels else RPeakDetector
+        kind = BeatLabeler if with_labels else RPeakDetector
         detector = _base.step_or_default("detector", detector, kind)
         display.beats = beats = detector._transform_record(ecg)
         if waves and ecg.species == HUMAN and stop - start <= _LONGEST_WITH_WAVES:
@@ -189,11 +189,8 @@ class ECGDisplay(_base.Display):
             _base.shade(ax, *spans, color=colour, alpha=0.16)
             times = np.concatenate([peak[shown] for peak in peaks])
             times = times[(times >= start) & (times <= stop)]
-            x, y, size = (
-                self._x(times),
-                self._height(times),
-                7 if marker == "." else 4.5,
-            )
+            x, y = self._x(times), self._height(times)
+            size = 7 if marker == "." else 4.5
             ax.plot(x, y, marker, color=colour, markersize=size, label=name)
 
     def _x(self, times: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """The distribution of some features in each class."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import cycle, islice
 from typing import TYPE_CHECKING, Any, Self
@@ -203,21 +204,12 @@ def _one_a_row(name: str, values: ArrayLike, n_rows: int) -> pd.Categorical:
 
 
 def _panels(ax: Any, n_panels: int, n_classes: int) -> np.ndarray:
-    n_rows = -(-n_panels // _PANELS_A_ROW)
-    n_columns = -(-n_panels // n_rows)
+    n_rows = math.ceil(n_panels / _PANELS_A_ROW)
+    n_columns = math.ceil(n_panels / n_rows)
     if ax is None:
         size = (n_columns * max(2.5, 1 + 0.35 * n_classes), 2.7 * n_rows)
         ax = _base.new_figure(size).add_subplot()
-    given = np.ravel(ax)
-    if given.size == n_panels:
-        return given
-    if np.ndim(ax) or ax.get_subplotspec() is None:
-        raise ValueError(
-            f"ax must be one subplot, or {n_panels} Axes; got {given.size}."
-        )
-    figure, grid = ax.figure, ax.get_subplotspec().subgridspec(n_rows, n_columns)
-    ax.remove()
-    return np.array([figure.add_subplot(grid[cell]) for cell in range(n_panels)])
+    return _base.panels(ax, n_panels, n_rows, n_columns)
 
 
 def _colours(names: list[str]) -> list[str]:
@@ -229,7 +221,7 @@ def _colours(names: list[str]) -> list[str]:
 def _draw_class(ax: "Axes", position: int, values: FloatArray, colour: str) -> None:
     if not values.size:
         return
-    dots = values[:: -(-values.size // _MOST_DOTS)]
+    dots = values[:: math.ceil(values.size / _MOST_DOTS)]
     x = position + np.random.default_rng(0).uniform(-0.22, 0.22, dots.size)
     ax.plot(x, dots, "o", color=colour, markersize=3, markeredgewidth=0, alpha=0.55)
     quantiles = np.percentile(values, [5, 25, 50, 75, 95])

@@ -92,14 +92,14 @@ class HistogramDisplay(_base.Display):
         histogram = interval_histogram(record.intervals[record.valid], step.bin_width)
         measures = step._measure(record)
         triangle = fit_triangle(histogram) if measures else None
-        return cls(histogram.edges, histogram.counts, measures, triangle=triangle).plot(
-            ax
-        )
+        display = cls(histogram.edges, histogram.counts, measures, triangle=triangle)
+        return display.plot(ax)
 
     def _draw(self, ax: "Axes") -> None:
         ax.set(xlabel="RR interval (ms)", ylabel="Number of intervals")
         if not self.counts.size:
-            return _base.say(ax, "No valid intervals")
+            _base.say(ax, "No valid intervals")
+            return
         ax.stairs(self.counts, self.edges, fill=True, color=_base.BLUE, alpha=0.75)
         ax.locator_params(axis="y", integer=True)
         if self.triangle is not None:
@@ -109,4 +109,4 @@ class HistogramDisplay(_base.Display):
             ax.plot(
                 self.triangle, [0, self.counts.max(), 0], color=_base.RED, label=label
             )
-        return _base.legend_on_top(ax)
+        _base.legend_on_top(ax)

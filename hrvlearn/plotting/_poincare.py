@@ -11,7 +11,7 @@ from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.features._poincare import PoincareFeatures, poincare_points
 from hrvlearn.plotting import _base
 from hrvlearn.records._rr_series import RRSeries
-from hrvlearn.rr._dbscan import NOISE
+from hrvlearn.rr._clustering.dbscan import NOISE
 from hrvlearn.rr._edbscan import SINUS, EDBSCANFilter
 
 if TYPE_CHECKING:
@@ -134,7 +134,8 @@ class PoincareDisplay(_base.Display):
     def _draw(self, ax: "Axes") -> None:
         ax.set(xlabel="RR$_n$ (ms)", ylabel=f"RR$_{{n+{self.lag}}}$ (ms)")
         if not len(self.points):
-            return _base.say(ax, "No valid neighbours")
+            _base.say(ax, "No valid neighbours")
+            return
         if self.clusters is None:
             _scatter(ax, self.points, "o", _base.BLUE, None)
         else:
@@ -149,7 +150,6 @@ class PoincareDisplay(_base.Display):
         if self.measures or self.clusters is not None:
             corner = _emptiest_corner((self.points - low) / (high - low or 1))
             _base.legend(ax, loc=corner, framealpha=0.7)
-        return None
 
     def _draw_clusters(self, ax: "Axes", clusters: IntArray) -> None:
         _scatter(ax, self.points[clusters == SINUS], "o", _base.BLUE, "Sinus")

@@ -79,7 +79,8 @@ class RhythmTimelineDisplay(_base.Display):
         episodes = self.timeline.episodes
         if episodes.empty:
             _base.label_time(ax, 0)
-            return _base.say(ax, "Too short for a timeline")
+            _base.say(ax, "Too short for a timeline")
+            return
         first, last = episodes["start"].min(), episodes["stop"].max()
         unit = _base.label_time(ax, last - first)
         rhythms = list(dict.fromkeys([*_LANES, *episodes["rhythm"]]))
@@ -101,7 +102,6 @@ class RhythmTimelineDisplay(_base.Display):
         if not np.isnan(burden := self.timeline.af_burden):
             text = f"AF burden {100 * burden:.1f} % of the judged time"
             ax.set_title(text, loc="right", fontsize="small")
-        return None
 
 
 def _duration(seconds: float) -> str:

@@ -1,5 +1,6 @@
 """The score by number of features, and how often each feature was chosen."""
 
+import math
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _SIZE = (10, 4.2)  # inches
 _MOST_TICKS = 10
+_SHOWN_OF_A_CLUSTER = 3  # members, before other clusters have their turn
 
 
 class SelectionDisplay:
@@ -135,7 +137,9 @@ class SelectionDisplay:
                 f"{type(result).__name__}."
             )
         _check_max_features(self.max_features)
-        self.axes_ = _two_panels(ax)
+        if ax is None:
+            ax = _base.new_figure(_SIZE).subplots(1, 2)
+        self.axes_ = _base.panels(ax, 2, n_rows=1, n_columns=2)
         self.figure_ = self.axes_[0].figure
         for panel in self.axes_:
             panel.spines[["top", "right"]].set_visible(False)
@@ -163,31 +167,33 @@ def draw_frequencies(
         if frequencies[name] > 0
     ]
     if not chosen:
-        return _base.say(ax, "No feature was chosen")
+        _base.say(ax, "No feature was chosen")
+        return
     owners, names = map(pd.Index, zip(*_first_of_each(chosen, most), strict=True))
-    label: str | None = "Any of the cluster"
+    has_cluster_bars = False
     for cluster in owners.unique():
         rows = np.flatnonzero(owners == cluster)
         share = clusters.loc[cluster, "frequency"]
         if rows.size > 1 or share > frequencies[names[rows[0]]]:
+            label = None if has_cluster_bars else "Any of the cluster"
             style = {"color": _base.SKY, "alpha": 0.4, "label": label}
             ax.barh(rows.mean(), 100 * share, rows.size - 0.12, **style)  # type: ignore[arg-type]
-            label = None
+            has_cluster_bars = True
     shares = 100 * frequencies[names]
     ax.barh(range(len(names)), shares, 0.55, color=_base.BLUE, label="The feature")
     ax.set_yticks(range(len(names)), names, parse_math=False, fontsize="small")
-    ax.set(xlim=(0, 100), ylim=(max(len(names), 5) + (label is None) * 1.2 - 0.4, -0.6))
+    legend_room = 1.2 if has_cluster_bars else 0
+    ax.set(xlim=(0, 100), ylim=(max(len(names), 5) + legend_room - 0.4, -0.6))
     if len(names) < len(chosen):
         ax.set_xlabel(f"{ax.get_xlabel()}; {len(chosen) - len(names)} more not shown")
-    if label is None:
+    if has_cluster_bars:
         _base.legend(ax, loc="lower right", ncols=2)
-    return None
 
 
 def _first_of_each(chosen: list[tuple[Any, str]], most: int) -> list[tuple[Any, str]]:
     """Shorten the list, first by the later members of large clusters."""
-    ranks = pd.Series([cluster for cluster, _ in chosen])
-    is_surplus = ranks.groupby(ranks).cumcount().to_numpy() >= 3
+    owners = pd.Series([cluster for cluster, _ in chosen])
+    is_surplus = owners.groupby(owners).cumcount().to_numpy() >= _SHOWN_OF_A_CLUSTER
     return [chosen[n] for n in np.sort(np.argsort(is_surplus, kind="stable")[:most])]
 
 
@@ -210,7 +216,7 @@ def _draw_curve(ax: "Axes", result: SelectionResult) -> None:
     if sizes.max() >= 8 * sizes.min() > 0:
         ax.set_xscale("log")
         ax.set_xticks([], minor=True)
-    ticks = sizes[:: -(-sizes.size // _MOST_TICKS)]
+    ticks = sizes[:: math.ceil(sizes.size / _MOST_TICKS)]
     ax.set_xticks(ticks, map(str, ticks))
     ax.set(xlabel="Number of features", ylabel=METRIC_TITLES[metric])
     if not np.isnan(low):
@@ -220,19 +226,6 @@ def _draw_curve(ax: "Axes", result: SelectionResult) -> None:
     room = 0.1 * (top - bottom)
     ax.set_ylim((bottom, top + room) if metric == "mae" else (bottom - room, top))
     _base.legend(ax, loc="upper right" if metric == "mae" else "lower right", ncols=3)
-
-
-def _two_panels(ax: Any) -> np.ndarray:
-    if ax is None:
-        return _base.new_figure(_SIZE).subplots(1, 2)
-    panels = np.ravel(np.asarray(ax, dtype=object))
-    if panels.size == 2:
-        return panels
-    if panels.size > 2 or (place := panels[0].get_subplotspec()) is None:
-        raise ValueError("ax must be two Axes, or one subplot that can be divided.")
-    figure = panels[0].figure
-    panels[0].remove()
-    return np.array([figure.add_subplot(half) for half in place.subgridspec(1, 2)])
 
 
 def _check_max_features(max_features: int) -> None:

@@ -117,7 +117,8 @@ class SpectrumDisplay(_base.Display):
     def _draw(self, ax: "Axes") -> None:
         ax.set(xlabel="Frequency (Hz)", ylabel="Power density (ms²/Hz)")
         if not self.density.size:
-            return _base.say(ax, "Too little unbroken data for a spectrum")
+            _base.say(ax, "Too little unbroken data for a spectrum")
+            return
         centres = (self.edges[:-1] + self.edges[1:]) / 2
         ax.plot(centres, self.density, color=_base.INK, linewidth=0.8)
         for band, (low, high) in self.bands.items():
@@ -146,4 +147,3 @@ class SpectrumDisplay(_base.Display):
             ax.set_ylim(bottom=0)
         if self.bands:
             _base.legend(ax, loc="upper right")
-        return None

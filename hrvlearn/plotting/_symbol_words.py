@@ -89,7 +89,8 @@ class SymbolWordsDisplay(_base.Display):
     def _draw(self, ax: "Axes") -> None:
         ax.set(xlabel="Word", ylabel="Share of words (%)")
         if not self.counts.any():
-            return _base.say(ax, "No three valid neighbours")
+            _base.say(ax, "No three valid neighbours")
+            return
         shares = 100 * self.counts / self.counts.sum()
         positions = np.arange(len(WORDS))
         mixed = np.ones(len(WORDS), dtype=bool)
@@ -106,4 +107,4 @@ class SymbolWordsDisplay(_base.Display):
             positions[::every], WORDS[::every], rotation=90, fontsize="x-small"
         )
         ax.set_xlim(-1, len(WORDS))
-        return _base.legend_on_top(ax)
+        _base.legend_on_top(ax)

@@ -108,7 +108,8 @@ class TachogramDisplay(_base.Display):
         unit = _base.label_time(ax, series.duration)
         ax.set_ylabel("RR interval (ms)")
         if not series.n_intervals:
-            return _base.say(ax, "No intervals")
+            _base.say(ax, "No intervals")
+            return
         times = series.beat_times / unit
         gaps = _gaps(series)
         kept = np.where(series.valid, series.intervals, np.nan)
@@ -134,7 +135,7 @@ class TachogramDisplay(_base.Display):
         )
         ax.set_xlim(times[0], times[-1])
         ax.ticklabel_format(useOffset=False)
-        return _base.legend_on_top(ax)
+        _base.legend_on_top(ax)
 
 
 def _gaps(series: RRSeries) -> BoolArray:

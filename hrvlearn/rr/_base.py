@@ -11,7 +11,7 @@ from hrvlearn.rr._gaps import in_short_gap
 
 # An interval this many times its estimate hides several beats: it is a dropout.
 _DROPOUT_RATIO = 2.5
-_CUT_UP = 0.2  # the share of intervals outside a range from which the rest mislead
+_MANY_OUTSIDE = 0.2  # of the valid intervals
 
 
 class RRFilter(SignalStep):
@@ -67,10 +67,12 @@ def _interpolate(intervals: FloatArray, kept: BoolArray) -> FloatArray:
 
 
 def out_of_range(series: RRSeries, shortest: float, longest: float) -> BoolArray:
-    """Mark the intervals outside a range in ms; all, if it cuts up another species' heart.
+    """Mark the intervals outside a range in ms.
 
-    The few of a fast heart's intervals that reach the range would give a wrong rate.
+    If many are, and the rate is that of another species, all are marked: the few of a
+    mouse's intervals that reach a human's range would give a wrong rate.
     """
     outside = (series.intervals < shortest) | (series.intervals > longest)
-    is_cut_up = np.count_nonzero(outside & series.valid) > _CUT_UP * series.valid.sum()
-    return outside | (is_cut_up and rate_mismatch(series) is not None)
+    n_outside = np.count_nonzero(outside & series.valid)
+    are_many = n_outside > _MANY_OUTSIDE * series.valid.sum()
+    return outside | (are_many and rate_mismatch(series) is not None)

@@ -10,7 +10,7 @@ from hrvlearn.records._neighbours import run_starts, valid_runs
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species_defaults import scaled
 from hrvlearn.rr._base import RRFilter
-from hrvlearn.rr._dbscan import NOISE, dbscan
+from hrvlearn.rr._clustering.dbscan import NOISE, dbscan
 
 SINUS = 0
 

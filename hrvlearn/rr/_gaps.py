@@ -8,7 +8,7 @@ from hrvlearn.records._rr_series import RRSeries
 
 # In s, for a human. The rate drifts too far in a longer gap for one side to tell of
 # the other.
-LONGEST_BRIDGE = 10.0
+_LONGEST_BRIDGE = 10.0
 
 
 def stretches(usable: BoolArray, series: RRSeries) -> list[IntArray]:
@@ -24,13 +24,11 @@ def stretches(usable: BoolArray, series: RRSeries) -> list[IntArray]:
 def in_short_gap(usable: BoolArray, series: RRSeries) -> BoolArray:
     """Mark the unusable intervals whose whole run is short enough to bridge."""
     starts, stops = runs_of(~usable).T
-    is_short = series.beat_times[stops] - series.beat_times[starts] <= _longest_bridge(
-        series
-    )
+    lengths = series.beat_times[stops] - series.beat_times[starts]
     marks = np.zeros(usable.size, dtype=bool)
-    marks[~usable] = np.repeat(is_short, stops - starts)
+    marks[~usable] = np.repeat(lengths <= _longest_bridge(series), stops - starts)
     return marks
 
 
 def _longest_bridge(series: RRSeries) -> float:
-    return LONGEST_BRIDGE / series._species.time_scale
+    return _LONGEST_BRIDGE / series._species.time_scale

@@ -8,9 +8,9 @@ from sklearn.cluster import DBSCAN
 from sklearn.metrics import adjusted_rand_score
 
 from hrvlearn import EDBSCANFilter, RRSeries
-from hrvlearn.rr._dbscan import NOISE, dbscan
+from hrvlearn.rr._clustering.dbscan import NOISE, dbscan
+from hrvlearn.rr._clustering.nearest import nearest_points
 from hrvlearn.rr._edbscan import SINUS, ensemble_dbscan
-from hrvlearn.rr._nearest import nearest_points
 from tests.rr._series import clean, sinus, spoiled, with_ectopy
 
 

@@ -22,7 +22,7 @@ from hrvlearn.records._species import SPECIES
 _BLOCK, _MARGIN = 600, 60  # s
 _SHORTEST = 1  # s
 _SAME_PULSE = 0.02  # s between the times that two blocks give to one pulse
-_POLARITY_BLOCKS = 12
+_POLARITY_BLOCKS = 12  # at most, spread over the recording
 
 
 class _Block(NamedTuple):
@@ -38,15 +38,16 @@ def detect_pulses(source: ECGSource, sign: int | None) -> RRSeries:
     scale = SPECIES[source.species].time_scale
     fs = source.fs / scale
     starts = range(0, source.n_samples, round(_BLOCK * fs))
-    only = list(_blocks(source, fs, starts)) if len(starts) == 1 else None
+    # A single block is filtered once, for the polarity and the search alike.
+    single = list(_blocks(source, fs, starts)) if len(starts) == 1 else None
     if sign is None:
         some = starts[:: len(starts) // _POLARITY_BLOCKS + 1]
-        sign = _polarity(only or list(_blocks(source, fs, some))) or _polarity(
-            _blocks(source, fs, starts)
-        )
+        sign = _polarity(single or _blocks(source, fs, some))
+    if sign == 0:  # the sampled blocks held no pulse wave
+        sign = _polarity(_blocks(source, fs, starts))
     times: list[FloatArray] = [np.empty(0)]
     valid, last = [np.empty(0, bool)], -np.inf
-    for block in only or _blocks(source, fs, starts):
+    for block in single or _blocks(source, fs, starts):
         found, ends_valid = _search(block, sign or 1)
         own = np.flatnonzero((found > last + _SAME_PULSE) & (found < block.stop))
         if own.size:
@@ -78,6 +79,7 @@ def _blocks(source: ECGSource, fs: float, starts: range) -> Iterator[_Block]:
 
 
 def _polarity(blocks: Iterable[_Block]) -> int:
+    """Return 1 if the pulses point up, -1 if down, and 0 if nothing tells."""
     votes = [skewness_by_window(b.slope, b.lost | b.clipped) for b in blocks]
     return int(np.sign(sum(np.clip(each, -1, 1).sum() for each in votes)))
 

@@ -16,7 +16,7 @@ from hrvlearn.ppg._detection.shape import likeness
 from hrvlearn.ppg._detection.upstrokes import Upstrokes
 
 _REFRACTORY = 0.22  # s
-_PLAIN_SIZE = 0.5
+_PLAIN_SIZE = 0.5  # of the usual steepness; from here on, a pulse is hardly in doubt
 # The dicrotic wave comes this many s after an upstroke at most, and is less steep.
 _DICROTIC_DELAY, _DICROTIC_SIZE = 0.45, 0.7
 _RHYTHM_WINDOW = 41  # pulses
@@ -88,6 +88,7 @@ def _rhythm(times: FloatArray, is_plain: BoolArray) -> Rhythm:
 def _best_path(
     times: FloatArray, rewards: FloatArray, periods: FloatArray, spreads: FloatArray
 ) -> IntArray:
+    """Return the upstrokes with the best total, by dynamic programming."""
     totals, previous = np.empty(times.size), np.empty(times.size, np.int64)
     # The best total among the upstrokes beyond the horizon, and whose it is.
     far_total, far, first = 0.0, -1, 0

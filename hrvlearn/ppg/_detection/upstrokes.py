@@ -9,8 +9,8 @@ from hrvlearn._rolling import rolling_quantiles
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
 from hrvlearn.ppg._detection.slope import RATE
 
-_HOLDS_A_PULSE = 1.5  # s
-_SIZE_WINDOW = 6  # s
+_HOLDS_A_PULSE = 1.5  # s; a stretch this long has an upstroke
+_SIZE_WINDOW, _SIZE_RATE = 6, 4  # s and Hz of the running median of the steepness
 _LEAST_SIZE = 0.01
 _FLANK = 0.2  # of the steepest slope; what is flatter does not count for the time
 
@@ -44,8 +44,8 @@ def _usual_slope(slope: FloatArray, lost: BoolArray, peaks: IntArray) -> FloatAr
     steepest = maximum_filter1d(
         np.maximum(slope[present], 0), round(_HOLDS_A_PULSE * RATE)
     )
-    step = RATE // 4
-    (usual,) = rolling_quantiles(steepest[::step], 4 * _SIZE_WINDOW + 1, [0.5])
+    step = RATE // _SIZE_RATE
+    (usual,) = rolling_quantiles(steepest[::step], _SIZE_RATE * _SIZE_WINDOW + 1, [0.5])
     return np.maximum(np.interp(peaks, present[::step], usual), 1e-3 * slope[peaks])
 
 

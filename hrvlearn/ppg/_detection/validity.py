@@ -46,6 +46,4 @@ def valid_intervals(
 def _touches(marks: BoolArray, starts: FloatArray, stops: FloatArray) -> BoolArray:
     """Tell which spans in s hold a marked sample, or reach past either end."""
     marked = np.flatnonzero(np.pad(marks, 1, constant_values=True)) - 1
-    return np.searchsorted(marked, RATE * stops) > np.searchsorted(
-        marked, RATE * starts
-    )
+    return marked.searchsorted(RATE * stops) > marked.searchsorted(RATE * starts)

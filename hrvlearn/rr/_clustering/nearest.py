@@ -35,6 +35,11 @@ def _search(
     squares: FloatArray,
     nearest: IntArray,
 ) -> None:
+    """Fill in each point's nearest points and their squared distances, in order.
+
+    From the point's own strip it goes right and then left, and within a strip up and then
+    down from the point's height, each until nothing nearer can come.
+    """
     last = squares.shape[1] - 1
     for i in range(x.size):
         row, home = order[i], i - i % strip_size

@@ -41,9 +41,7 @@ def _beats(rows: pd.DataFrame, noise: pd.Series, name: str) -> RRSeries:
     listed = labels.groupby(rows["time"])
     labels = listed.first().where(listed.nunique() == 1, "Q")
     times = labels.index.to_numpy(float)
-    n_noisy = np.searchsorted(noise, times[1:], "right") - np.searchsorted(
-        noise, times[:-1]
-    )
+    n_noisy = noise.searchsorted(times[1:], "right") - noise.searchsorted(times[:-1])
     valid = (n_noisy == 0) & (np.diff(times) <= LONGEST_INTERVAL)
     return RRSeries.from_beats(times, labels.to_numpy(np.str_), valid=valid, name=name)
 

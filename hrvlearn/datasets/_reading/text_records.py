@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hrvlearn._typing import FloatArray
-from hrvlearn.datasets import _vitaldb
-from hrvlearn.datasets._annotated import rhythm_episodes
 from hrvlearn.datasets._databases import AGES
-from hrvlearn.datasets._fetching.damage import reading
+from hrvlearn.datasets._reading import vitaldb
+from hrvlearn.datasets._reading.annotated import rhythm_episodes
+from hrvlearn.datasets._reading.damage import reading
 from hrvlearn.io._formats.wfdb_annotations import LONGEST_INTERVAL
 from hrvlearn.records._beat_times import running_times
 from hrvlearn.records._rr_series import RRSeries
@@ -39,7 +39,7 @@ def read_text_record(database: str, record: str, path: Path) -> TextRecord:
         age = _age(path.with_name(AGES), record)
     with reading(path):
         if database == "vitaldb-arrhythmia":
-            beats, rhythms = _vitaldb.read_case(path, name)
+            beats, rhythms = vitaldb.read_case(path, name)
         elif database == "actes":
             beats = _exercise_beats(path, record, name)
         elif database == "meditation":

@@ -8,9 +8,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
-from hrvlearn.rr._nearest import nearest_points
+from hrvlearn.rr._clustering.nearest import nearest_points
 
 NOISE = -1
+_DIAGONAL = 1.415  # of a unit square, rounded up
 
 
 def dbscan(
@@ -54,7 +55,7 @@ def _link(points: FloatArray, radius: float) -> IntArray:
     cells need linking. One sample point a cell settles nearly all links; just the nearby
     cells that this leaves in different groups are then compared in full.
     """
-    cells, cell_of = _distinct(np.floor(points / (radius / 1.415)))
+    cells, cell_of = _distinct(np.floor(points / (radius / _DIAGONAL)))
     samples = np.empty_like(cells)
     samples[cell_of] = points
     nearby = _tree(cells).query_pairs(2, p=np.inf, output_type="ndarray")
