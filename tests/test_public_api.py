@@ -8,27 +8,33 @@ import inspect
 from pathlib import Path
 
 import hrvlearn
-from hrvlearn import datasets, evaluation, exceptions, plotting
+from hrvlearn import analysis, datasets, evaluation, exceptions, plotting
 from hrvlearn.analysis._measures import Measure
+from hrvlearn.analysis._parts import Epoch
 from hrvlearn.analysis._settings import Settings
 from hrvlearn.analysis._strips import Strip
 from hrvlearn.cli import main
 from hrvlearn.features._base import Feature
+from hrvlearn.features._breaths.rate import Breathing
 from hrvlearn.models._balancing import Resampled
 from hrvlearn.models._networks import TrainedNetworks
 from hrvlearn.models._novelty import NoveltyClassifier, Population
 from hrvlearn.models._table_classifier import TableClassifier
 from hrvlearn.models._wessel_rules import CutoffClassifier
+from hrvlearn.records._epochs import Event
 from hrvlearn.records._species_defaults import DefaultFloat, DefaultInt, DefaultRange
 
 PINNED = Path(__file__).with_name("public_api.txt")
 MODULES = [hrvlearn, datasets, evaluation, exceptions, plotting]
 # Private classes that the pickles of fitted classifiers and of analyses name.
 HELD_IN_PICKLES = [
+    Breathing,
     CutoffClassifier,
     DefaultFloat,
     DefaultInt,
     DefaultRange,
+    Epoch,
+    Event,
     Feature,
     Measure,
     Settings,
@@ -75,6 +81,7 @@ def describe():
             for member in members(value):
                 method = getattr(value, member, None)
                 yield f"    .{member}{signature(method) if callable(method) else ''}"
+    yield from (f"also hrvlearn.analysis.{name}" for name in analysis.__all__)
     for family, table in hrvlearn.feature_catalogue().groupby("family"):
         yield from (f"feature {family}: {n} [{u}]" for n, u in table["unit"].items())
     for cls in sorted(HELD_IN_PICKLES, key=str):
@@ -88,6 +95,13 @@ def describe():
 
 def test_public_api_is_as_pinned():
     assert list(describe()) == PINNED.read_text(encoding="utf-8").splitlines()
+
+
+def test_every_public_module_is_pinned():
+    values = [getattr(hrvlearn, name) for name in hrvlearn.__all__]
+    assert {hrvlearn, *filter(inspect.ismodule, values)} == {*MODULES, analysis}
+    for name in analysis.__all__:
+        assert getattr(analysis, name) is getattr(hrvlearn, name)
 
 
 def test_every_public_name_has_an_example_and_is_in_the_reference():
