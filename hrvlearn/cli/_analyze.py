@@ -18,6 +18,7 @@ from hrvlearn.cli._options import (
     reading_options,
     study_options,
 )
+from hrvlearn.cli._startup import start
 from hrvlearn.exceptions import ReadWarning, SpeciesWarning
 
 _EXAMPLES = """\b
@@ -51,6 +52,7 @@ def analyze(file: Path, report: Path | None, as_json: bool, **options: Any) -> N
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise click.UsageError(f"The report must end in .html; got {report}.")
 
+    start(one_recording=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ReadWarning)  # the summary has them
         warnings.simplefilter("ignore", SpeciesWarning)

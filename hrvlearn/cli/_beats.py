@@ -14,6 +14,7 @@ from hrvlearn.cli._options import (
     output_option,
     reading_options,
 )
+from hrvlearn.cli._startup import start
 
 _MOST_LISTED = 40
 
@@ -44,6 +45,7 @@ def beats(file: Path, output: Path, **options: Any) -> None:
     In the .csv, delete or add rows, change a time in s or a label (N, S, V or Q), or set
     valid to 0 in a bad stretch. Then give it as --beats to analyze or features.
     """
+    start(one_recording=True)
     table = analysis.write_beats(file, output, progress=sys.stderr.isatty(), **options)
     doubtful = table[table["doubt"] != ""]
     click.echo(f"{len(doubtful):,} of {len(table):,} beats are doubtful.")

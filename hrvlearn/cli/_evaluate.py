@@ -16,6 +16,7 @@ from hrvlearn.cli._options import (
     reading_options,
     window_option,
 )
+from hrvlearn.cli._startup import start
 
 _DATASETS = ["simulated", "rhythm", "mitdb-ecg", "challenge-2017", "simulated-vs-real"]
 _CLASSIFIERS = ["default", "logistic", "forest", "boosting", "svm", "knn", "wessel"]
@@ -146,6 +147,7 @@ def evaluate(
         _refuse(context, ("keep",), "--selector")
     if dataset in ("rhythm", "simulated-vs-real"):
         _refuse(context, ("detector",), "a data set of ECG")
+    start()
     _check_outputs(predictions, report, manifest, encoding)
 
     from hrvlearn.analysis._study.evaluation import run_evaluation

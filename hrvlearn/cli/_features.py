@@ -18,6 +18,7 @@ from hrvlearn.cli._options import (
     study_options,
     window_option,
 )
+from hrvlearn.cli._startup import start
 
 _SOME_FILES_FAILED = 3
 
@@ -77,6 +78,7 @@ def features(
     A file that cannot be measured gets a row that says why. The exit status is then 3,
     or 1 if no file could be measured.
     """
+    start()
     from hrvlearn.analysis._batch.run import Batch
 
     # The batch of `measure_files`, without the table in memory, which may not hold it.

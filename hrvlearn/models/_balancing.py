@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn import config_context
 from sklearn.base import ClassifierMixin, clone
-from sklearn.model_selection import FixedThresholdClassifier, TunedThresholdClassifierCV
 from sklearn.utils import check_random_state
 from sklearn.utils.class_weight import compute_sample_weight
 from sklearn.utils.metadata_routing import MetadataRouter, get_routing_for_object
@@ -265,7 +264,12 @@ def _weights_of_classes(
 
 
 def _follows_probabilities(estimator: Any) -> bool:
-    has_own_threshold = FixedThresholdClassifier | TunedThresholdClassifierCV
+    from sklearn import model_selection
+
+    has_own_threshold = (
+        model_selection.FixedThresholdClassifier,
+        model_selection.TunedThresholdClassifierCV,
+    )
     return hasattr(estimator, "predict_proba") and not isinstance(
         final_classifier(estimator), has_own_threshold
     )

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from sklearn import get_config
-from sklearn.feature_selection import RFECV
 from sklearn.pipeline import Pipeline
 from sklearn.utils import check_array
 from sklearn.utils.metadata_routing import (
@@ -82,6 +81,8 @@ def is_search(estimator: Any) -> bool:
 
 def group_parameters(estimator: Any) -> list[str]:
     """Name the arguments of `fit` that take the subjects when there is no routing."""
+    from sklearn.feature_selection import RFECV
+
     if not isinstance(estimator, Pipeline):
         splits = is_search(estimator) or isinstance(estimator, RFECV)
         return ["groups"] if splits or has_fit_parameter(estimator, "groups") else []

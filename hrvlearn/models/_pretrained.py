@@ -15,6 +15,7 @@ from hrvlearn.features._base import LATEST_EDITION
 from hrvlearn.models._networks import TrainedNetworks
 from hrvlearn.models._rhythm import RhythmClassifier
 from hrvlearn.models._rhythm_features import feature_names
+from hrvlearn.models._table_classifier import TableClassifier
 
 FORMAT_VERSION = 1
 DESCRIPTION_FILE = Path(__file__).with_name("_rhythm_model.json")
@@ -85,7 +86,7 @@ def classifier_from_arrays(
     classifier = RhythmClassifier(
         min_seconds=MIN_SECONDS, undetermined_label=UNDETERMINED
     )
-    model = classifier._table_model()
-    model.pipeline_ = Pipeline([("estimator", TrainedNetworks(arrays))])
+    model = TableClassifier(TrainedNetworks(arrays), undetermined_label=UNDETERMINED)
+    model.pipeline_ = Pipeline([("estimator", model.estimator)])
     model.classes_, model.class_shares_ = arrays["classes"], arrays["class_shares"]
     return classifier._adopt(model, WINDOW_SECONDS, edition)

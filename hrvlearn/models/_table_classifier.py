@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin, clone
-from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_consistent_length, check_random_state, get_tags
@@ -178,6 +177,8 @@ class TableClassifier(ClassifierMixin, PartsRouter):
         return scores
 
     def _front_steps(self, rng: np.random.RandomState) -> list[tuple[str, Any]]:
+        from sklearn.impute import SimpleImputer
+
         steps: list[tuple[str, Any]] = []
         takes_nan = get_tags(self.estimator).input_tags.allow_nan
         if not takes_nan or self.sampler is not None or self.selector is not None:
