@@ -6,10 +6,12 @@ a few minutes; `--skip xqrs` leaves it out, and `--skip peers` all four.
 
 import argparse
 import warnings
+from functools import cache
 
 import numpy as np
 
 from benchmarks._detection import (
+    FOLDS,
     annotated_records,
     detect_held_out,
     gross_f1,
@@ -25,10 +27,37 @@ DATABASES = ["mitdb", "nstdb", "svdb"]
 TOLERANCE = 0.15
 
 
+@cache
+def seen_by_fold():
+    with np.load(FOLDS) as arrays:
+        return [set(arrays[name]) for name in arrays if name.endswith("_subjects")]
+
+
+def name_in_folds(record):
+    """Return the name by which the folds know a record's subject.
+
+    They list svdb's records singly. Under a `subject` that is shared with another record,
+    one would pass for unseen, and be scored by networks that were trained on it.
+    """
+    is_listed = any(record.ecg.name in seen for seen in seen_by_fold())
+    return record.ecg.name if is_listed else record.subject
+
+
+def held_out_records(database):
+    """Return the records of the people whom at least one fold has not seen."""
+    records = annotated_records(database)
+
+    def is_held_out(subject):
+        names = {name_in_folds(r) for r in records if r.subject == subject}
+        return any(names.isdisjoint(seen) for seen in seen_by_fold())
+
+    return [record for record in records if is_held_out(record.subject)]
+
+
 def ours(method, denoise=False):
     def detect(record):
         ecg = ECGDenoiser().transform([record.ecg])[0] if denoise else record.ecg
-        return detect_held_out(ecg, record.subject, method).beat_times
+        return detect_held_out(ecg, name_in_folds(record), method).beat_times
 
     return detect
 
@@ -94,7 +123,7 @@ def main():
     detectors |= {} if skip else {"wfdb XQRS": xqrs}
     warnings.simplefilter("ignore", RuntimeWarning)  # the peers', on short strips
 
-    records = {database: annotated_records(database) for database in DATABASES}
+    records = {database: held_out_records(database) for database in DATABASES}
     records["ludb"] = [
         fetch_record("ludb", name, channel=lead)
         for name in cached_records("ludb", signal=True)
