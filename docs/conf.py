@@ -4,6 +4,7 @@ import hrvlearn
 
 project = "hrvlearn"
 author = "The hrvlearn developers"
+copyright = author
 release = hrvlearn.__version__
 
 extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autosummary"]
