@@ -1,6 +1,10 @@
-"""Reading large files, beside the library that would otherwise read them."""
+"""Reading large files, beside the library that would otherwise read them.
+
+The ECG is simulated. `read` is given no option, so it infers and checks everything.
+"""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import edfio
@@ -10,24 +14,39 @@ import wfdb
 
 import hrvlearn
 from benchmarks._timing import cpu_seconds
+from hrvlearn.datasets import make_rhythm_cohort
 from hrvlearn.io._formats.wfdb_annotations import read_annotations
 
-FS = 250
-N_SAMPLES = 3600 * FS
+FS = 360
+N_SAMPLES = 1800 * FS
+
+
+def tables(signal):
+    """Yield the usual kinds of clean table, each with how pandas writes it."""
+    times = np.arange(N_SAMPLES) / FS
+    plain = pd.DataFrame({"time": times.round(4), "ecg": signal})
+    yield "commas", plain, {}
+    yield "semicolons", plain, {"sep": ";"}
+    yield "decimal commas", plain, {"sep": ";", "decimal": ","}
+    yield "tabs", plain, {"sep": "\t"}
+    yield "CRLF", plain, {"lineterminator": "\r\n"}
+    yield "unrounded times", plain.assign(time=times), {}
+    yield "19 digits", plain, {"float_format": "%.18e"}
+    yield "three leads", plain.assign(V1=-signal, V5=signal[::-1]), {}
+    microvolts = (1000 * signal).round().astype(int)
+    yield "integer samples", plain[["time"]].assign(ecg_uV=microvolts), {}
+    yield "unnamed samples", plain.rename(columns={"ecg": "value"}), {}
 
 
 def cases(folder):
-    """Write an hour of ECG in several ways; yield each file with its peer's reading."""
-    signal = np.round(np.random.default_rng(0).normal(0, 0.3, N_SAMPLES), 3)
-    table = pd.DataFrame({"time": np.arange(N_SAMPLES) / FS, "ecg": signal})
-    for name, columns, style in [
-        ("one column", ["ecg"], {}),
-        ("time and samples", ["time", "ecg"], {}),
-        ("decimal commas", ["time", "ecg"], {"sep": ";", "decimal": ","}),
-    ]:
+    """Write half an hour of ECG in several ways; yield each file and a peer's reading."""
+    cohort = make_rhythm_cohort(1, windows_per_subject=1, fs=FS, random_state=0)
+    signal = np.resize(cohort.data[0].signal, N_SAMPLES).round(3)
+    for name, table, style in tables(signal):
         path = folder / f"{name}.csv"
-        table[columns].to_csv(path, index=False, **style)
-        yield path, "pandas", lambda path, style=style: pd.read_csv(path, **style)
+        table.to_csv(path, index=False, **style)
+        spelling = {key: style[key] for key in ("sep", "decimal") if key in style}
+        yield path, "pandas", partial(pd.read_csv, **spelling)
 
     lead = edfio.EdfSignal(signal, FS, label="ECG", physical_dimension="mV")
     edfio.Edf([lead]).write(folder / "holter.edf")
@@ -62,11 +81,11 @@ def compare_annotations(folder):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         for path, peer, read_with_peer in cases(Path(folder)):
-            ours = cpu_seconds(lambda path=path: hrvlearn.read(path, fs=FS, kind="ecg"))
-            theirs = cpu_seconds(lambda path=path, work=read_with_peer: work(path))
+            ours = cpu_seconds(partial(hrvlearn.read, path), repeats=9)
+            theirs = cpu_seconds(partial(read_with_peer, path), repeats=9)
             print(
                 f"{path.name:22} {N_SAMPLES / ours / 1e6:6.1f} M samples/s; "
-                f"{peer} {N_SAMPLES / theirs / 1e6:.1f}"
+                f"{peer} {N_SAMPLES / theirs / 1e6:.1f}; ratio {theirs / ours:.2f}"
             )
         compare_annotations(Path(folder))
 

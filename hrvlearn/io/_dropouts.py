@@ -15,6 +15,8 @@ CLOCK_RESET = 10.0  # a step back that no jitter explains
 # A delay that lasts this many rows is a loss: a radio that stalls catches up sooner.
 _SETTLING_ROWS = 40
 _SETTLING_STAMPS = 10  # the same among samples
+# A step between samples is a jump if it is so many times this quantile of the steps.
+_JUMP, _USUAL = 1.5, 0.9
 
 
 def lost_time(
@@ -104,12 +106,15 @@ def typical_step(stamps: FloatArray) -> float:
 
 def spread_samples(stamps: FloatArray, samples: FloatArray) -> tuple[FloatArray, float]:
     """Return the samples with NaN in place of those that are missing, and their rate."""
+    if (fs := _unbroken_rate(stamps)) is not None:
+        return samples, fs
     rows = _rows_with_new_stamp(stamps)
     times = stamps[rows]
     steps, counts = np.diff(times), np.diff(rows)
     if not (steps > 0).any():
         raise ReadError("Its times do not advance.")
-    longest = 1.5 * float(np.quantile((steps / counts)[steps > 0], 0.9, method="lower"))
+    usual = np.quantile((steps / counts)[steps > 0], _USUAL, method="lower")
+    longest = _JUMP * float(usual)
     if steps.min() < -max(2 * longest, _ARRIVAL_JITTER):
         raise ReadError(
             f"Its times jump back at sample {rows[steps.argmin() + 1]:,}. Save each "
@@ -118,14 +123,35 @@ def spread_samples(stamps: FloatArray, samples: FloatArray) -> tuple[FloatArray,
     jumps = np.flatnonzero(steps > longest * counts)
     gaps = jumps[_stays_ahead(times, rows, jumps)]
     fs = _fitted_rate(rows, times, np.append(0, gaps + 1))
-    # Take a whole number of Hz where rounding of the stamps explains the difference.
     jitter = np.ptp(np.delete(steps - counts / fs, gaps))
-    doubt = jitter * np.sqrt(gaps.size + 1) * fs / np.delete(counts, gaps).sum()
-    if abs(round(fs) / fs - 1) <= min(doubt, 1e-3) + 1e-9:
-        fs = round(fs)
-
+    fs = _rounded_rate(
+        fs, jitter * np.sqrt(gaps.size + 1), np.delete(counts, gaps).sum()
+    )
     missing = np.maximum(np.round(steps[gaps] * fs) - counts[gaps], 0)
-    return insert_gaps(samples, rows[gaps + 1], missing), float(fs)
+    return insert_gaps(samples, rows[gaps + 1], missing), fs
+
+
+def _unbroken_rate(stamps: FloatArray) -> float | None:
+    """Return the rate if each row has a stamp of its own, and no step is a jump.
+
+    This is `spread_samples` for a clean file, in a tenth of its time.
+    """
+    steps = np.diff(stamps)
+    if not steps.size or not (shortest := steps.min()) > 0:
+        return None
+    longest = steps.max()
+    # Asks whether the longest step is a jump, without sorting the steps for a quantile.
+    if np.count_nonzero(_JUMP * steps < longest) >= int(_USUAL * (steps.size - 1)):
+        return None
+    centred = np.arange(-steps.size / 2, steps.size / 2 + 1)
+    fs = float(centred @ centred / (centred @ (stamps - stamps[0])))
+    return _rounded_rate(fs, (longest - 1 / fs) - (shortest - 1 / fs), steps.size)
+
+
+def _rounded_rate(fs: float, jitter: float, n_steps: int) -> float:
+    """Take a whole number of Hz where the stamps' jitter in s explains the difference."""
+    doubt = min(jitter * fs / n_steps, 1e-3)
+    return float(round(fs) if abs(round(fs) / fs - 1) <= doubt + 1e-9 else fs)
 
 
 def insert_gaps(samples: FloatArray, rows: IntArray, missing: FloatArray) -> FloatArray:
@@ -151,6 +177,8 @@ def counted_steps(numbers: FloatArray) -> FloatArray:
 
 def stamped_extent(stamps: FloatArray) -> slice:
     """Leave out rows at either end that alone have no stamp: counts and totals."""
+    if not np.isnan(stamps[:1]).any() and not np.isnan(stamps[-1:]).any():
+        return slice(0, stamps.size)
     rows = np.flatnonzero(~np.isnan(stamps))
     if rows.size <= 0.9 * stamps.size or rows[-1] - rows[0] >= rows.size:
         return slice(0, stamps.size)

@@ -16,13 +16,13 @@ _ANY_SECTION = r"[a-z][\w -]*"
 
 def is_polar_hrm(head: str) -> bool:
     """Tell whether text has the parameter block of a Polar .hrm file."""
-    return bool(_heading("params").search(head) and _setting("interval|smode", head))
+    return _has_section("params", head) and bool(_setting("interval|smode", head))
 
 
 def is_sdf(head: str) -> bool:
     """Tell whether text has the blocks of a Suunto or Firstbeat .sdf file."""
-    has_header = _heading("header").search(head) and _setting("starttime", head)
-    return bool(has_header or _heading("custom1").search(head))
+    has_header = _has_section("header", head) and bool(_setting("starttime", head))
+    return has_header or _has_section("custom1", head)
 
 
 def read_polar_hrm(text: Text, request: Request) -> RRSeries:
@@ -58,6 +58,12 @@ def _read_section(name: str, whole: str, request: Request) -> RRSeries:
     table = TextTable(Text("\n" * whole.count("\n", 0, start) + body))
     (values,) = load_columns(table, table.columns[:1], request)
     return _beats.from_intervals(_beats.to_milliseconds(values, "ms", request), request)
+
+
+def _has_section(name: str, text: str) -> bool:
+    # Every text file is asked, and searching the lines below its last bracket is slow.
+    end = text.find("\n", text.rfind("]") + 1)
+    return bool(_heading(name).search(text if end < 0 else text[:end]))
 
 
 def _heading(name: str) -> re.Pattern[str]:

@@ -37,6 +37,8 @@ def split(line: str, separator: str) -> list[str]:
 
 def is_blank(line: str) -> bool:
     """Tell whether a line is a comment, or holds nothing but separators."""
+    if line[:1].isdigit():  # as most lines are, for which the rest is slow
+        return False
     text = line.strip(" \t\xa0,;|\0\x1a\ufeff")
     if text.lstrip('"').startswith(COMMENT_MARKS):
         return not text.upper().startswith(

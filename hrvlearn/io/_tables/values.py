@@ -1,4 +1,8 @@
-"""Parsing whole columns of a table: by NumPy where the text is tidy, else cell by cell."""
+"""Parsing whole columns of a table, a chunk of lines at a time.
+
+A chunk goes to the quickest of three parsers that takes it: a kernel for plain numbers,
+NumPy for other tidy text, or Python, cell by cell. All three give the same values.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -28,6 +32,7 @@ from hrvlearn.io._tables.table import (
 )
 
 _CHUNK_CHARACTERS = 2**18
+_FEWEST_FOR_KERNEL = 2**17  # characters; a short file need not wait for numba
 _LONGEST_ROWS = 2**24  # characters
 _MOST_UNREADABLE = 0.1  # share of the rows
 _HOUR, _DAY = 3600.0, 86_400.0
@@ -49,15 +54,18 @@ def load_columns(
     parsers |= {column.position: parser for column, parser in coded}
     blocks, n_rows = [], 0
     faults: dict[int, str] = {}
-    for first_line, chunk, is_last in _chunks(table):
-        block = None if is_last else _parse_quickly(table, chunk, parsers)
+    line = table.layout.first_line + 1
+    for chunk, is_last in _chunks(table):
+        block = None if is_last else _parse_plain(table, chunk, parsers)
+        n_lines = chunk.count("\n") + 1 if block is None else len(block)
+        if block is None and not is_last:
+            block = _parse_tidy(table, chunk, parsers)
         if block is None:
-            rows = _rows(table, chunk, first_line)
+            rows = _rows(table, chunk, line)
             if is_last:
-                rows = _without_ending(
-                    table, rows, first_line + chunk.count("\n"), request
-                )
-            block = _parse_slowly(table, rows, parsers, faults)
+                rows = _without_ending(table, rows, line + n_lines - 1, request)
+            block = _parse_cells(table, rows, parsers, faults)
+        line += n_lines
         blocks.append(block)
         n_rows += len(block)
         _limits.check_memory(2 * n_rows * len(parsers))
@@ -90,12 +98,12 @@ def _from_arrays(
     return loaded
 
 
-def _chunks(table: TextTable) -> Iterator[tuple[int, str, bool]]:
-    """Yield whole lines and the number of the first; those of any footer come last."""
+def _chunks(table: TextTable) -> Iterator[tuple[str, bool]]:
+    """Yield whole lines, and whether they are the last, which hold any footer."""
     with table.text.open() as stream:
         for _ in range(table.layout.first_line):
             stream.readline()
-        line, rest = table.layout.first_line + 1, ""
+        rest = ""
         while more := stream.read(_CHUNK_CHARACTERS):
             rest += more
             chunk, *last_lines = rest.rsplit("\n", FOOTER_LINES)
@@ -104,12 +112,26 @@ def _chunks(table: TextTable) -> Iterator[tuple[int, str, bool]]:
                     len(rest), _LONGEST_ROWS, "characters in a few rows"
                 )
                 continue
-            yield line, chunk, False
-            line, rest = line + chunk.count("\n") + 1, "\n".join(last_lines)
-        yield line, rest, True
+            yield chunk, False
+            rest = "\n".join(last_lines)
+        yield rest, True
 
 
-def _parse_quickly(
+def _parse_plain(
+    table: TextTable, chunk: str, parsers: dict[int, Parser]
+) -> FloatArray | None:
+    """Parse lines of plain numbers, or return None."""
+    is_short = len(chunk) < _FEWEST_FOR_KERNEL
+    if is_short or any(parser is not parse_number for parser in parsers.values()):
+        return None
+
+    from hrvlearn.io._tables.plain_numbers import parse_plain_numbers
+
+    separator, width = table.layout.separator, len(table.columns)
+    return parse_plain_numbers(chunk, separator, width, list(parsers))
+
+
+def _parse_tidy(
     table: TextTable, chunk: str, parsers: dict[int, Parser]
 ) -> FloatArray | None:
     """Parse lines that hold no surprise, or return None."""
@@ -190,7 +212,7 @@ def _n_decimals(cell: str) -> int:
     return len(match[1]) if (match := re.search(r"[.,](\d+)", cell)) else 0
 
 
-def _parse_slowly(
+def _parse_cells(
     table: TextTable, rows: _Rows, parsers: dict[int, Parser], faults: dict[int, str]
 ) -> FloatArray:
     """Parse cell by cell; an unreadable cell is NaN, and is added to `faults`."""
