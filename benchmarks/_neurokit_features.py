@@ -74,10 +74,15 @@ def as_input(series):
     return {"RRI": series.intervals.copy(), "RRI_Time": series.beat_times[1:].copy()}
 
 
-def linear_measures(series):
-    """Return the time, geometric and frequency measures, the powers in ms²."""
+def linear_tables(series, **spectral):
+    """Return NeuroKit2's own tables: time and geometric measures, and powers in ms²."""
     time = nk.hrv_time(as_input(series))
-    frequency = nk.hrv_frequency(as_input(series), normalize=False)
+    return time, nk.hrv_frequency(as_input(series), normalize=False, **spectral)
+
+
+def linear_measures(series):
+    """Return the time, geometric and frequency measures by name."""
+    time, frequency = linear_tables(series)
     return {**time.iloc[0], **frequency.iloc[0]}
 
 

@@ -1,17 +1,23 @@
 """Speed of the features beside NeuroKit2's, and how it grows with the recording.
 
-Run as `python -m benchmarks.speed_features`. Needs the annotations of nsrdb.
+Run as `python -m benchmarks.speed_features [DATABASE]`. Needs the annotations of that
+database, by default nsrdb, and of nsrdb for the day.
+
+Both sides resample at 4 Hz; NeuroKit2's default of 100 Hz would slow it. It takes one
+window a call, and hrvlearn is timed both so and with all windows in one call.
 """
 
+import sys
 import tracemalloc
 import warnings
+from functools import partial
 
 import numpy as np
 
 from benchmarks._neurokit_features import (
     clean_windows,
     complexity_measures,
-    linear_measures,
+    linear_tables,
 )
 from benchmarks._timing import cpu_seconds
 from hrvlearn import (
@@ -23,18 +29,22 @@ from hrvlearn import (
 from hrvlearn.datasets import fetch_record
 from hrvlearn.exceptions import InsufficientDataWarning
 
-# NeuroKit2 takes one window at a time, so a sample of them gives its cost a window.
-PEER_STRIDE = 12
+N_WINDOWS = 120
+TURNS = 5
 
 
 def compare(title, step, peer, windows):
-    sample = windows[::PEER_STRIDE]
-    ours = cpu_seconds(lambda: step.transform(windows)) / len(windows)
-    theirs = cpu_seconds(lambda: [peer(rr) for rr in sample]) / len(sample)
-    print(
-        f"{title:28}{1e3 * ours:7.3f} ms, NeuroKit2 {1e3 * theirs:6.2f} ms: "
-        f"{theirs / ours:.0f}x"
-    )
+    runs = {
+        "NeuroKit2": lambda: [peer(rr) for rr in windows],
+        "hrvlearn, in a batch": lambda: step.transform(windows),
+        "hrvlearn, one a call": lambda: [step.transform([rr]) for rr in windows],
+    }
+    # By turns, so that a busy spell of the machine does not fall on one side alone.
+    turns = [[cpu_seconds(run, 1) for run in runs.values()] for _ in range(TURNS)]
+    least = np.min(turns, axis=0) / len(windows)
+    print(title)
+    for name, seconds in zip(runs, least, strict=True):
+        print(f"  {name:22}{1e3 * seconds:7.3f} ms{least[0] / seconds:6.0f}x")
 
 
 def report_growth(title, step, day):
@@ -48,15 +58,19 @@ def report_growth(title, step, day):
     print(f"{title:14}{long:7.3f} s{peak / 1e6:6.0f} MB{long / short:7.1f}x a tenth")
 
 
-def main():
+def main(database="nsrdb"):
     warnings.simplefilter("ignore", InsufficientDataWarning)
-    windows = clean_windows("nsrdb", 300, 30)
+    windows = clean_windows(database, 300, 30)
+    windows = windows[:: max(len(windows) // N_WINDOWS, 1)]
     beats = np.mean([rr.n_intervals for rr in windows])
-    print(f"A 5-minute window, in a batch of {len(windows)} ({beats:.0f} beats each)")
+    print(f"{len(windows)} 5-minute windows of {database}, {beats:.0f} beats each")
     linear = HRVFeatures(features=["time", "geometric", "frequency"])
-    compare("time, geometric, frequency", linear, linear_measures, windows)
+    at_4_hz = partial(linear_tables, interpolation_rate=4)
+    compare(
+        "A window's time, geometric and frequency features", linear, at_4_hz, windows
+    )
     # NeuroKit2 is spared fragmentation, the capacities and time irreversibility.
-    compare("complexity", ComplexityFeatures(), complexity_measures, windows)
+    compare("Its complexity", ComplexityFeatures(), complexity_measures, windows[::4])
 
     record = fetch_record("nsrdb", "16265", signal=False)
     day = AnnotationFilter().transform([record.beats])[0]
@@ -69,4 +83,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])
