@@ -2,8 +2,9 @@
 
 import warnings
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain, repeat
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -149,7 +150,7 @@ class FeatureStep(Step):
 
         A family may measure all records at once, or skip what is not named.
         """
-        return tabulate(list(map(self._measure, records)), names)
+        return tabulate(map(self._measure, records), names)
 
     def _check_rows(self, X: Rows) -> list[Any]:
         check_flag("drop_undefined", self.drop_undefined)
@@ -174,7 +175,7 @@ class FeatureStep(Step):
             self._warn_of_species(records)
         measure = partial(self._measure_all, names=names or self._column_names())
         workers = self._workers_for(records)
-        return np.vstack(map_chunks(measure, records, self.n_jobs, workers))
+        return np.concatenate(map_chunks(measure, records, self.n_jobs, workers))
 
     def _warn_of_species(self, records: Sequence[Any]) -> None:
         super()._warn_of_species(records)
@@ -247,11 +248,10 @@ def _listed(names: ObjectArray) -> str:
     return ", ".join(names[:_NAMES_IN_WARNING]) + f" and {more} more" * (more > 0)
 
 
-def tabulate(rows: Sequence[Mapping[str, float]], names: Sequence[str]) -> FloatArray:
+def tabulate(rows: Iterable[Mapping[str, float]], names: Sequence[str]) -> FloatArray:
     """Lay out named values as a table, with NaN for what is absent or infinite."""
-    table = np.array(
-        [[row.get(name, np.nan) for name in names] for row in rows], dtype=np.float64
-    )
+    cells = chain.from_iterable(map(row.get, names, repeat(np.nan)) for row in rows)
+    table = np.fromiter(cells, np.float64).reshape(-1, len(names))
     table[np.isinf(table)] = np.nan
     return table
 

@@ -10,7 +10,7 @@ from hrvlearn.features._base import Feature, FeatureStep, ratio
 from hrvlearn.features._segments import (
     Segments,
     long_enough,
-    mean_and_sd,
+    over_segments,
     valid_span,
 )
 from hrvlearn.features._statistics import TIE, centre
@@ -138,7 +138,7 @@ class CircadianFeatures(FeatureStep):
         }
         values = {}
         for name, measure in by_segment.items():
-            values[f"{name}_mean"], values[f"{name}_sd"] = mean_and_sd(measure)
+            values[f"{name}_mean"], values[f"{name}_sd"] = over_segments(measure)
         if (
             long_enough(seconds, _SHARE_OF_CYCLE * self.period_seconds)
             and means.size * self.segment_seconds >= self.period_seconds / 2

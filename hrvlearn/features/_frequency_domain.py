@@ -1,6 +1,6 @@
 """Power in the standard frequency bands."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Self
@@ -8,23 +8,23 @@ from typing import Any, Self
 import numpy as np
 
 from hrvlearn._params import check_choice, check_number, check_range
-from hrvlearn._typing import Rows
-from hrvlearn.features._base import Feature, FeatureStep, ratio
-from hrvlearn.features._segments import long_enough
+from hrvlearn._typing import FloatArray, Rows
+from hrvlearn.features._base import Feature, FeatureStep, tabulate
+from hrvlearn.features._spectral.bands import WITH_PEAK, Band, BandMeter
+from hrvlearn.features._spectral.periodograms import WINDOWS
 from hrvlearn.features._spectral.spectrum import Spectrum, SpectrumEstimator
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species import HUMAN, SPECIES
 from hrvlearn.records._species_defaults import SpeciesDefault, scaled, tabled
 
 _METHODS = ("welch", "lomb_scargle", "burg")
-_WINDOWS = ("hann", "hamming", "blackman", "bartlett", "boxcar")
 _MIN_SECONDS = {"ulf": 3600, "vlf": 300, "lf": 120, "hf": 60}
-_WITH_PEAK = ("vlf", "lf", "hf")
 _LOWEST_TOP_FREQUENCY = 0.5  # Hz; plots show a little beyond the HF band
 _SOURCE = "Task Force 1996"
 
-# Rows share an estimator, and with it its frequency grid.
+# Calls with the same settings share these, and with them the frequency grid.
 _shared_estimator = lru_cache(maxsize=16)(SpectrumEstimator)
+_shared_meter = lru_cache(maxsize=16)(BandMeter)
 
 
 class FrequencyDomainFeatures(FeatureStep):
@@ -142,7 +142,7 @@ class FrequencyDomainFeatures(FeatureStep):
 
     def _check_params(self) -> None:
         check_choice("method", self.method, _METHODS)
-        check_choice("window", self.window, _WINDOWS)
+        check_choice("window", self.window, WINDOWS)
         for band, limits in self._bands().items():
             check_range(f"{band}_band", limits)
         # Where the other bands lie is known only with the rows.
@@ -202,7 +202,7 @@ class FrequencyDomainFeatures(FeatureStep):
             ("lf_hf_ratio", "", "lf_power / hf_power.", both),
             *(
                 (f"{band}_peak", "Hz", f"Where {band.upper()} is densest.", needs[band])
-                for band in _WITH_PEAK
+                for band in WITH_PEAK
             ),
         ]
         return [
@@ -210,28 +210,17 @@ class FrequencyDomainFeatures(FeatureStep):
         ]
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
-        return self._for_species(record.species)._band_measures(record)
+        return self._meter(record.species).measure(record)
 
-    def _band_measures(self, record: RRSeries) -> dict[str, float]:
-        spectrum = self._spectrum(record)
-        if spectrum is None:
-            return {}
-        total = spectrum.power(0, self.hf_band[1])
-        values = {"total_power": total}
-        frequencies, density = spectrum.frequencies, spectrum.density
-        for band, (low, high) in self._resolved_bands(spectrum).items():
-            values[f"{band}_power"] = power = spectrum.power(low, high)
-            values[f"{band}_relative"] = 100 * ratio(power, total)
-            first, stop = frequencies.searchsorted((low, high))
-            if band in _WITH_PEAK and power > 0 and stop > first:
-                densest = first + density[first:stop].argmax()
-                values[f"{band}_peak"] = frequencies[densest]
-        lf, hf = values.get("lf_power", np.nan), values.get("hf_power", np.nan)
-        return values | {
-            "lf_normalized": 100 * ratio(lf, lf + hf),
-            "hf_normalized": 100 * ratio(hf, lf + hf),
-            "lf_hf_ratio": ratio(lf, hf),
-        }
+    def _measure_all(
+        self, records: Sequence[RRSeries], names: Sequence[str]
+    ) -> FloatArray:
+        meters = {s: self._meter(s) for s in {record.species for record in records}}
+        return tabulate((meters[row.species].measure(row) for row in records), names)
+
+    def _meter(self, species: str) -> BandMeter:
+        own = self._for_species(species)
+        return _shared_meter(own._estimator(), own._timed_bands())
 
     def _spectrum(self, record: RRSeries, up_to: float = 0) -> Spectrum | None:
         """Return the spectrum behind the features; None if no stretch is usable.
@@ -239,7 +228,10 @@ class FrequencyDomainFeatures(FeatureStep):
         This step must be `_for_species` of the record. The spectrum reaches `up_to` Hz,
         if that is above the bands.
         """
-        estimator = _shared_estimator(
+        return self._estimator(up_to).estimate(record)
+
+    def _estimator(self, up_to: float = 0) -> SpectrumEstimator:
+        return _shared_estimator(
             method=self.method,
             resample_rate=self._rate(),
             segment_seconds=self.segment_seconds,
@@ -252,18 +244,15 @@ class FrequencyDomainFeatures(FeatureStep):
             slow_frequency=self.ulf_band[1],
             top_frequency=max(self.hf_band[1], _LOWEST_TOP_FREQUENCY, up_to),
         )
-        return estimator.estimate(record)
 
     def _resolved_bands(self, spectrum: Spectrum) -> dict[str, tuple[float, float]]:
         """Return the bands that the data behind `spectrum` are long enough for."""
+        bands = self._timed_bands()
+        return {b.name: (b.low, b.high) for b in bands if b.is_resolved(spectrum)}
+
+    def _timed_bands(self) -> tuple[Band, ...]:
         needs = self._min_seconds()
-        return {
-            band: (low, high)
-            for band, (low, high) in self._bands().items()
-            if low < high
-            and long_enough(spectrum.seconds, needs[band])
-            and long_enough(spectrum.stretch_seconds, 1 / (low or high))
-        }
+        return tuple(Band(b, *limits, needs[b]) for b, limits in self._bands().items())
 
     def _bands(self) -> dict[str, tuple[float, float]]:
         return {
@@ -321,7 +310,7 @@ def _enough_for(top_frequency: float, rate: float) -> float:
 def _shortest_recordings(species: str) -> dict[str, float]:
     """Give each band as many periods of its lowest frequency as a human's has."""
     needs: dict[str, float] = dict(_MIN_SECONDS)
-    for band in _WITH_PEAK:
+    for band in WITH_PEAK:
         human, own = (getattr(SPECIES[s], f"{band}_band")[0] for s in (HUMAN, species))
         needs[band] = round(needs[band] * human / own)
     return needs

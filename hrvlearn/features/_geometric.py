@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hrvlearn._jit import kernel
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.features._base import Feature, FeatureStep
@@ -122,8 +123,9 @@ class GeometricFeatures(FeatureStep):
         histogram = interval_histogram(intervals, own.bin_width)
         left, _, right = fit_triangle(histogram)
         coarse = interval_histogram(intervals, own.entropy_bin_width)
+        height = histogram.counts.item(histogram.counts.argmax())
         return {
-            "triangular_index": intervals.size / histogram.counts.max(),
+            "triangular_index": intervals.size / height,
             "tinn": right - left,
             "histogram_entropy": shannon_entropy(coarse.counts),
         }
@@ -139,15 +141,10 @@ def interval_histogram(
     intervals: FloatArray, bin_width: float = STANDARD_BIN_WIDTH
 ) -> Histogram:
     """Count one or more intervals, in ms; a bin includes its lower edge."""
-    positions = (intervals + TIE) / bin_width
-    if bin_width == STANDARD_BIN_WIDTH:
-        reach = _ROUNDING / bin_width
-        near_edge = np.abs(positions - np.rint(positions)) < reach
-        if np.count_nonzero(near_edge) >= _SHARE_NEAR_EDGES * intervals.size:
-            positions += reach
-    bins = positions.astype(np.intp)
-    first = int(bins.min())
-    return Histogram(np.bincount(bins - first), first, bin_width)
+    bins = np.empty(intervals.size, np.intp)
+    rounding = _ROUNDING if bin_width == STANDARD_BIN_WIDTH else 0.0
+    first = _number_bins(intervals, float(bin_width), rounding, bins)
+    return Histogram(np.bincount(bins), first, bin_width)
 
 
 def fit_triangle(histogram: Histogram) -> tuple[float, float, float]:
@@ -161,16 +158,47 @@ def fit_triangle(histogram: Histogram) -> tuple[float, float, float]:
     apex = (first_bin + mode + 0.5) * width
     if counts.size == 1:
         return apex, apex, apex
-    left, right = _best_foot(counts[mode::-1]), _best_foot(counts[mode:])
+    left, right = _best_foot(counts, mode, -1), _best_foot(counts, mode, counts.size)
     return apex - left * width, apex, apex + right * width
 
 
-def _best_foot(slope: IntArray) -> int:
-    """Fit a line from `slope[0]` down to zero, and return after how many bins it lands.
+# In NumPy these two loops take three dozen calls, which cost a 5-minute window more
+# than all of its time-domain features.
+@kernel
+def _number_bins(
+    intervals: FloatArray, width: float, rounding: float, bins: IntArray
+) -> int:
+    """Find the lowest bin, and fill in each interval's bin as counted from that."""
+    reach, n_near_edge = rounding / width, 0
+    for i in range(intervals.size):
+        position = (intervals[i] + TIE) / width
+        n_near_edge += abs(position - np.rint(position)) < reach
+    shift = reach if n_near_edge >= _SHARE_NEAR_EDGES * intervals.size else 0.0
+    for i in range(intervals.size):
+        bins[i] = int((intervals[i] + TIE) / width + shift)
+    first = bins[0]
+    for i in range(bins.size):
+        if bins[i] < first:
+            first = bins[i]
+    for i in range(bins.size):
+        bins[i] -= first
+    return first
 
-    For a foot at k, the squared error is a constant plus the height times the
-    expression below, so all k are tried at once.
+
+@kernel
+def _best_foot(counts: IntArray, mode: int, stop: int) -> int:
+    """Fit a line from the mode down to zero, and return after how many bins it lands.
+
+    It falls towards the bin `stop`, just outside the histogram. For a foot k bins away,
+    the squared error is a constant plus the mode's height times `error` / 6.
     """
-    k = np.arange(1.0, slope.size + 1)
-    errors = (slope[0] * (k + 1) * (2 * k + 1) - 12 * slope.cumsum().cumsum()) / k
-    return int(errors.argmin()) + 1
+    best, least = 1, np.inf
+    total = total_of_totals = 0
+    for i in range(mode, stop, 1 if stop > mode else -1):
+        k = abs(i - mode) + 1
+        total += counts[i]
+        total_of_totals += total
+        error = (counts[mode] * (k + 1.0) * (2 * k + 1) - 12 * total_of_totals) / k
+        if error < least:
+            best, least = k, error
+    return best

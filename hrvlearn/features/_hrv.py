@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence, Set
 from copy import copy
 from difflib import get_close_matches
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -101,21 +102,25 @@ class HRVFeatures(FeatureStep):
         self, records: Sequence[RRSeries], names: Sequence[str]
     ) -> FloatArray:
         wanted: dict[FeatureStep, list[str]] = {}
+        places = {name: place for place, name in enumerate(names)}
         for family, feature in select_columns(self.features):
-            if feature.name in names:
+            if feature.name in places:
                 wanted.setdefault(family, []).append(feature.name)
-        columns: dict[str, FloatArray] = {}
+        table = np.empty((len(records), len(names)))
         for family, own in wanted.items():
             step = family
             if family._edition != self._edition:
                 step = copy(family)
                 step._edition = self._edition
-            columns.update(zip(own, step._table(records, own).T, strict=True))
-        return np.column_stack([columns[name] for name in names])
+            table[:, [places[name] for name in own]] = step._table(records, own)
+        return table
 
 
 def select_columns(selection: object) -> list[Column]:
-    """Resolve the `features` parameter, or raise ValueError."""
+    """Resolve the `features` parameter, or raise ValueError.
+
+    The families behind names are shared by all callers, so clone one to change it.
+    """
     items = [selection] if isinstance(selection, str | FeatureStep) else selection
     # A set would give the columns in a different order in each process.
     if not isinstance(items, Collection) or isinstance(items, Set) or not len(items):
@@ -123,6 +128,18 @@ def select_columns(selection: object) -> list[Column]:
             "features must be a name, or a list of at least one name or family; got "
             f"{selection!r}."
         )
+    if all(isinstance(item, str) for item in items):
+        return list(_select_by_names(tuple(items)))
+    return _select(items)
+
+
+@lru_cache(maxsize=32)
+def _select_by_names(names: tuple[str, ...]) -> tuple[Column, ...]:
+    """Remember what names select; a family among the items could change meanwhile."""
+    return tuple(_select(names))
+
+
+def _select(items: Collection[object]) -> list[Column]:
     by_name = _columns_by_name()
     chosen = (column for item in items for column in _resolve(item, by_name))
     columns = list(dict.fromkeys(chosen))
@@ -135,6 +152,7 @@ def select_columns(selection: object) -> list[Column]:
     return columns
 
 
+@cache
 def _columns_by_name() -> dict[str, list[Column]]:
     families = {name: _columns_of(family()) for name, family in RR_FAMILIES.items()}
     everything = [column for columns in families.values() for column in columns]

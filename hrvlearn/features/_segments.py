@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrvlearn._typing import FloatArray, IntArray
-from hrvlearn.features._statistics import sample_sd
+from hrvlearn.features._statistics import mean_and_sd
 from hrvlearn.records._rr_series import TIME_TOLERANCE, RRSeries
 
 # A window loses up to an interval at each end, and more if the beats there are invalid.
@@ -84,9 +84,9 @@ class Segments:
         return sums / np.where(divisors > 0, divisors, np.nan)
 
 
-def mean_and_sd(by_segment: FloatArray) -> tuple[float, float]:
-    """Summarise a measure over the segments that have it; NaN if fewer than two do."""
+def over_segments(by_segment: FloatArray) -> tuple[float, float]:
+    """Return a measure's mean and SD over the segments that have it, if two or more do."""
     known = by_segment[~np.isnan(by_segment)]
     if known.size < 2:
         return np.nan, np.nan
-    return float(known.mean()), sample_sd(known)
+    return mean_and_sd(known)

@@ -10,16 +10,23 @@ from hrvlearn.features._base import Feature, FeatureStep
 from hrvlearn.features._segments import (
     Segments,
     long_enough,
-    mean_and_sd,
+    over_segments,
     valid_span,
 )
-from hrvlearn.features._statistics import TIE, dot, sample_sd, sorted_quantile
+from hrvlearn.features._statistics import (
+    TIE,
+    dot,
+    mean_and_sd,
+    sample_sd,
+    sorted_quantile,
+)
 from hrvlearn.records._neighbours import successive_differences
 from hrvlearn.records._rr_series import RRSeries
 
-_MS_PER_MINUTE = 60_000
+_MS_PER_MINUTE = 60_000.0
 # Makes a median absolute deviation estimate the SD of normally distributed values.
 _MAD_TO_SD = 1.4826
+_PNN_LIMITS = np.array([10 - TIE, 20 + TIE, 50 + TIE])  # ms
 
 _TASK_FORCE = "Task Force 1996"
 _ROBUST = "Hampel 1974"
@@ -129,38 +136,41 @@ class TimeDomainFeatures(FeatureStep):
         intervals = record.intervals[record.valid]
         if not intervals.size:
             return {}
-        values = interval_statistics(intervals)
+        intervals.sort()
+        values = _interval_statistics(intervals)
         differences = successive_differences(record)
         if differences.size:
-            values |= difference_statistics(differences)
+            values |= _difference_statistics(differences)
             values["cvsd"] = values["rmssd"] / values["mean_rr"]
-        if long_enough(valid_span(record), 2 * self.segment_seconds):
+        needed = 2 * self.segment_seconds
+        # The duration is the quicker to know, and rules out most windows.
+        if long_enough(record.duration, needed) and long_enough(
+            valid_span(record), needed
+        ):
             segments = Segments(record, self.segment_seconds)
-            _, values["sdann"] = mean_and_sd(segments.means(record.intervals))
-            values["sdnn_index"], _ = mean_and_sd(segments.sds(record.intervals))
+            _, values["sdann"] = over_segments(segments.means(record.intervals))
+            values["sdnn_index"], _ = over_segments(segments.sds(record.intervals))
         return values
 
 
-def interval_statistics(intervals: FloatArray) -> dict[str, float]:
-    """Describe the distribution of one or more intervals, in ms."""
-    ordered = np.sort(intervals)
-    mean = float(intervals.sum()) / intervals.size
+def _interval_statistics(ordered: FloatArray) -> dict[str, float]:
+    """Describe the distribution of one or more sorted intervals, in ms."""
+    mean, sdnn = mean_and_sd(ordered)
     median = sorted_quantile(ordered, 0.5)
+    shortest, longest = ordered.item(0), ordered.item(-1)
     values = {
         "mean_rr": mean,
         "median_rr": median,
-        "min_rr": ordered[0],
-        "max_rr": ordered[-1],
+        "min_rr": shortest,
+        "max_rr": longest,
         "mean_hr": _MS_PER_MINUTE / mean,
     }
-    if intervals.size < 2:
+    if ordered.size < 2:
         return values
-    rates = _MS_PER_MINUTE / ordered
-    sdnn = sample_sd(intervals)
-    mad = _robust_size(np.abs(ordered - median))
+    mad = _MAD_TO_SD * sorted_quantile(_sorted_sizes(ordered - median), 0.5)
     return values | {
-        "sd_hr": sample_sd(rates),
-        "hr_range": rates[0] - rates[-1],
+        "sd_hr": sample_sd(_MS_PER_MINUTE / ordered),
+        "hr_range": _MS_PER_MINUTE / shortest - _MS_PER_MINUTE / longest,
         "sdnn": sdnn,
         "cvnn": sdnn / mean,
         "mad_rr": mad,
@@ -169,21 +179,23 @@ def interval_statistics(intervals: FloatArray) -> dict[str, float]:
     }
 
 
-def difference_statistics(differences: FloatArray) -> dict[str, float]:
+def _difference_statistics(differences: FloatArray) -> dict[str, float]:
     """Describe one or more successive differences, in ms."""
-    sizes = np.abs(differences)
-    percent = 100 / sizes.size
-    nn50 = int(np.count_nonzero(sizes > 50 + TIE))
+    sizes = _sorted_sizes(differences)
+    n, percent = sizes.size, 100 / sizes.size
+    under_10, up_to_20, up_to_50 = sizes.searchsorted(_PNN_LIMITS).tolist()
     return {
-        "rmssd": math.sqrt(dot(sizes, sizes) / sizes.size),
+        "rmssd": math.sqrt(dot(differences, differences) / n),
         "sdsd": sample_sd(differences),
-        "robust_rmssd": _robust_size(sizes),
-        "nn50": nn50,
-        "pnn50": percent * nn50,
-        "pnn20": percent * np.count_nonzero(sizes > 20 + TIE),
-        "pnnl10": percent * np.count_nonzero(sizes < 10 - TIE),
+        "robust_rmssd": _MAD_TO_SD * sorted_quantile(sizes, 0.5),
+        "nn50": n - up_to_50,
+        "pnn50": percent * (n - up_to_50),
+        "pnn20": percent * (n - up_to_20),
+        "pnnl10": percent * under_10,
     }
 
 
-def _robust_size(sizes: FloatArray) -> float:
-    return _MAD_TO_SD * sorted_quantile(np.sort(sizes), 0.5)
+def _sorted_sizes(values: FloatArray) -> FloatArray:
+    sizes = np.abs(values)
+    sizes.sort()
+    return sizes

@@ -26,4 +26,5 @@ def valid_runs(series: RRSeries, length: int) -> FloatArray:
 
 def successive_differences(series: RRSeries) -> FloatArray:
     """Return x[i + 1] - x[i] wherever both intervals are valid, in ms."""
-    return np.diff(series.intervals)[run_starts(series.valid, 2)]
+    intervals, valid = series.intervals, series.valid
+    return (intervals[1:] - intervals[:-1])[valid[1:] & valid[:-1]]

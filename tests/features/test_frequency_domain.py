@@ -167,3 +167,10 @@ def test_burg_copes_with_a_segment_that_is_flat():
 def test_bad_parameters_are_named(params):
     with pytest.raises(ValueError, match=next(iter(params))):
         FrequencyDomainFeatures(**params).fit([[800, 810]])
+
+
+def test_the_variance_between_stretches_counts_even_with_no_ulf_band():
+    intervals = [400] * 500 + [20_000] + [500] * 400
+    dog = RRSeries(intervals, valid=np.less(intervals, 1000), species="dog")
+    values = spectral(dog, vlf_band=(0, 0.067))
+    assert_values(values, {"total_power": 50**2, "vlf_power": 50**2, "hf_power": 0})

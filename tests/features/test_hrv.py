@@ -83,3 +83,15 @@ def test_nan_in_a_feature_that_is_left_out_does_not_warn():
 def test_a_bad_selection_says_the_mend(features, message):
     with pytest.raises(ValueError, match=message):
         HRVFeatures(features=features).fit([SERIES])
+
+
+def test_a_selection_that_is_changed_in_place_is_read_again():
+    family = PoincareFeatures()
+    step = HRVFeatures(features=["rmssd"])
+    measure(step, SERIES)
+    step.features.append("sdnn")
+    assert list(measure(step, SERIES)) == ["rmssd", "sdnn"]
+    step.features.append(family)
+    before = measure(step, SERIES)["sd1"]
+    family.set_params(lag=3)
+    assert measure(step, SERIES)["sd1"] == measure(family, SERIES)["sd1"] != before

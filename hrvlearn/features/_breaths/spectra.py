@@ -52,8 +52,6 @@ def segment_spectra(
 
     Each value stands for its span in s, and is NaN if unknown.
     """
-    from scipy.signal import detrend, windows
-
     known = ~np.isnan(values)
     times, values, spans = times[known], values[known], spans[known]
     spectra = np.zeros((segments.starts.size, RATES.size))
@@ -69,13 +67,27 @@ def segment_spectra(
     )
     stretch = Stretch(times - times[0], values, times[-1] - times[0], spans.sum())
     even = resample(stretch, _RESAMPLE_RATE)
-    taper = windows.tukey(round(segments.seconds * _RESAMPLE_RATE), 0.5)
+    taper = _tukey(round(segments.seconds * _RESAMPLE_RATE))
     firsts = (
         ((segments.starts[is_usable] - times[0]) * _RESAMPLE_RATE).round().astype(int)
     )
     usable, scale = np.flatnonzero(is_usable), 2 / (_N_FFT * (taper**2).sum())
     for block in (slice(i, i + _AT_ONCE) for i in range(0, usable.size, _AT_ONCE)):
         rows = even.take(firsts[block, np.newaxis] + np.arange(taper.size), mode="clip")
-        amplitudes = np.fft.rfft(detrend(rows) * taper, _N_FFT)[:, : RATES.size]
+        amplitudes = np.fft.rfft(_detrended(rows) * taper, _N_FFT)[:, : RATES.size]
         spectra[usable[block]] = scale * np.abs(amplitudes) ** 2
     return spectra
+
+
+# scipy.signal has these two, but importing it takes longer than a short analysis.
+def _tukey(size: int) -> FloatArray:
+    """Return a window that rises and falls as a cosine in its outer quarters."""
+    from_end = 0.5 - np.abs(np.linspace(-0.5, 0.5, size))
+    return np.sin(2 * np.pi * np.minimum(from_end, 0.25)) ** 2
+
+
+def _detrended(rows: FloatArray) -> FloatArray:
+    """Subtract from each row its least-squares line."""
+    x = np.linspace(-1, 1, rows.shape[1])
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    return centred - np.outer((centred * x).sum(axis=1) / (x * x).sum(), x)

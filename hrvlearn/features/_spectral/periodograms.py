@@ -1,21 +1,29 @@
 """Averaged periodograms: Welch's for even samples, Lomb and Scargle's for uneven."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from scipy import fft
 
+from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray
 
+# NumPy's windows, since importing scipy.signal would slow the first call.
+WINDOWS: dict[str, Callable[[int], FloatArray]] = {
+    "hann": np.hanning,
+    "hamming": np.hamming,
+    "blackman": np.blackman,
+    "bartlett": np.bartlett,
+    "boxcar": np.ones,
+}
 _FEWEST_BEATS = 4
 
 
 @lru_cache(maxsize=128)
 def taper(window: str, size: int) -> FloatArray:
     """Return a periodic window of mean square 1."""
-    from scipy.signal import get_window
-
-    weights = get_window(window, size)
+    weights = WINDOWS[window](size + 1)[:-1] if size > 1 else np.ones(size)
     return weights / np.sqrt(np.mean(weights**2))
 
 
@@ -25,15 +33,28 @@ def segment_starts(n_samples: int, size: int, overlap: float) -> range:
 
 
 def welch_density(
-    samples: FloatArray, rate: float, weights: FloatArray, overlap: float, n_fft: int
+    samples: FloatArray,
+    rate: float,
+    weights: FloatArray,
+    overlap: float,
+    n_fft: int,
+    n_steps: int,
 ) -> FloatArray:
-    """Return the one-sided density at multiples of `rate / n_fft` Hz."""
+    """Return the one-sided density at 0 to `n_steps` times `rate / n_fft` Hz."""
     size = weights.size
     starts = segment_starts(samples.size, size, overlap)
-    total = np.zeros(n_fft // 2 + 1)
+    total = np.zeros(n_steps + 1)
+    scale = 2 / (rate * size * len(starts))
     for start in starts:
-        total += np.abs(fft.rfft(samples[start : start + size] * weights, n_fft)) ** 2
-    return total * (2 / (rate * size * len(starts)))
+        segment = samples[start : start + size] * weights
+        _add_power(fft.rfft(segment, n_fft), scale, total)
+    return total
+
+
+@kernel
+def _add_power(amplitudes: np.ndarray, scale: float, total: FloatArray) -> None:
+    for i in range(total.size):
+        total[i] += scale * (amplitudes[i].real ** 2 + amplitudes[i].imag ** 2)
 
 
 def lomb_scargle_density(

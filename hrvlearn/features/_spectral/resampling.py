@@ -1,5 +1,6 @@
 """Even resampling of the intervals, between long gaps."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,18 +32,22 @@ class Stretch(NamedTuple):
 def split_at_gaps(series: RRSeries, max_gap_seconds: float) -> list[Stretch]:
     """Cut the valid intervals wherever none ends for more than `max_gap_seconds`."""
     starts, ends = series.beat_times[:-1], series.beat_times[1:]
+    spans = ends - starts
     # An interval that long is itself a gap, whether or not it was marked as one.
-    usable = series.valid & (ends - starts <= max_gap_seconds)
-    starts, ends, intervals = starts[usable], ends[usable], series.intervals[usable]
-    cuts = ((ends[1:] - ends[:-1] > max_gap_seconds).nonzero()[0] + 1).tolist()
+    usable = series.valid & (spans <= max_gap_seconds)
+    # Always a copy: for a read-only array, numba would compile the spline once more.
+    intervals, cuts = series.intervals[usable], []
+    if intervals.size < usable.size:
+        starts, ends, spans = starts[usable], ends[usable], spans[usable]
+        cuts = ((ends[1:] - ends[:-1] > max_gap_seconds).nonzero()[0] + 1).tolist()
     return [
         Stretch(
-            ends[first:stop] - ends[first],
+            ends[first:stop] - ends.item(first),
             intervals[first:stop],
-            float(ends[stop - 1] - starts[first]),
-            float((ends[first:stop] - starts[first:stop]).sum()),
+            ends.item(stop - 1) - starts.item(first),
+            float(np.add.reduce(spans[first:stop])),
         )
-        for first, stop in zip([0, *cuts], [*cuts, ends.size], strict=True)
+        for first, stop in pairwise([0, *cuts, ends.size])
         if stop - first >= _FEWEST_KNOTS
     ]
 
@@ -69,10 +74,10 @@ def with_midpoints(stretch: Stretch) -> Stretch:
 def resample(stretch: Stretch, rate: float) -> FloatArray:
     """Sample a stretch's not-a-knot cubic spline at `rate` Hz, from time zero."""
     times = stretch.times
-    samples = np.empty(int(times[-1] * rate) + 1)
+    samples = np.empty(int(times.item(-1) * rate) + 1)
     widest = _WIDEST_CURVED_SPAN * stretch.valid_seconds / times.size
     work = np.empty((2, times.size))
-    _sample_spline(times, stretch.intervals, float(rate), widest, work, samples)
+    _sample_spline(times, stretch.intervals, 1 / float(rate), widest, work, samples)
     return samples
 
 
@@ -80,7 +85,7 @@ def resample(stretch: Stretch, rate: float) -> FloatArray:
 def _sample_spline(
     t: FloatArray,
     y: FloatArray,
-    rate: float,
+    period: float,
     widest: float,
     work: FloatArray,
     samples: FloatArray,
@@ -109,14 +114,15 @@ def _sample_spline(
     reach = (t[last] - t[last - 1]) / (t[last - 1] - t[last - 2])
     curve[last] = curve[last - 1] + (curve[last - 1] - curve[last - 2]) * reach
 
-    i = 0
-    for k in range(samples.size):
-        time = k / rate
-        while i < last - 1 and t[i + 1] <= time:
-            i += 1
+    # Each piece is a cubic in the time since its first knot.
+    k = 0
+    for i in range(last):
         span = t[i + 1] - t[i]
-        s = (time - t[i]) / span
-        samples[k] = y[i] + s * (y[i + 1] - y[i])
+        linear, square, cube = (y[i + 1] - y[i]) / span, 0.0, 0.0
         if span <= widest:
-            sag = (2 - s) * curve[i] + (1 + s) * curve[i + 1]
-            samples[k] -= s * (1 - s) * sag * span * span / 6
+            linear -= span * (2 * curve[i] + curve[i + 1]) / 6
+            square, cube = curve[i] / 2, (curve[i + 1] - curve[i]) / (6 * span)
+        while k < samples.size and (k * period < t[i + 1] or i == last - 1):
+            x = k * period - t[i]
+            samples[k] = y[i] + x * (linear + x * (square + x * cube))
+            k += 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from hrvlearn._typing import FloatArray
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.features._segments import long_enough
 from hrvlearn.features._spectral.burg import burg_cumulative_power
 from hrvlearn.features._spectral.periodograms import (
@@ -24,7 +24,7 @@ from hrvlearn.features._spectral.resampling import (
     split_at_gaps,
     with_midpoints,
 )
-from hrvlearn.features._statistics import centre, dot
+from hrvlearn.features._statistics import centre, dot, mean_and_sd
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species import HUMAN
 
@@ -38,25 +38,28 @@ class Spectrum(NamedTuple):
     """Power by frequency, spread evenly within each of a row of narrow cells."""
 
     edges: FloatArray  # of the cells, in Hz from 0
-    cumulative: FloatArray  # power below each edge, in ms²
+    density: FloatArray  # in each cell, in ms²/Hz
     seconds: float  # length of the stretches behind it, in all
     stretch_seconds: float  # half of that lies in stretches at least this long
 
     @property
     def frequencies(self) -> FloatArray:
         """Middle of each cell, in Hz."""
-        return (self.edges[1:] + self.edges[:-1]) / 2
-
-    @property
-    def density(self) -> FloatArray:
-        """Power spectral density in each cell, in ms²/Hz."""
-        power = self.cumulative[1:] - self.cumulative[:-1]
-        return power / (self.edges[1:] - self.edges[:-1])
+        return middles(self.edges)
 
     def power(self, low: float, high: float) -> float:
         """Return the power between two frequencies, in ms²."""
-        below_low, below_high = np.interp((low, high), self.edges, self.cumulative)
-        return float(below_high - below_low)
+        return dot(widths_within(self.edges, low, high), self.density)
+
+
+def middles(edges: FloatArray) -> FloatArray:
+    """Return the middle of each cell."""
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def widths_within(edges: FloatArray, low: float, high: float) -> FloatArray:
+    """Return how much of each cell's width lies between two frequencies."""
+    return np.diff(edges.clip(low, high))
 
 
 @dataclass(frozen=True)
@@ -83,68 +86,71 @@ class SpectrumEstimator:
             if long_enough(stretch.seconds, self.shortest_stretch)
             and 1 - stretch.valid_seconds / stretch.seconds
             <= self.max_bridged_share + 1e-9
-            and stretch.times[-1] * self.resample_rate >= 2
+            and stretch.times.item(-1) * self.resample_rate >= 2
         ]
         if not stretches:
             return None
+        is_animal = series.species != HUMAN
+        if len(stretches) == 1:
+            (stretch,) = stretches
+            _, density = self._analyse(stretch, is_animal)
+            return Spectrum(self.edges, density, stretch.seconds, stretch.seconds)
         seconds = sum(stretch.seconds for stretch in stretches)
         shares = np.array([stretch.seconds / seconds for stretch in stretches])
-        is_animal = series.species != HUMAN
-        means, spectra = zip(
+        means, densities = zip(
             *(self._analyse(s, is_animal) for s in stretches), strict=True
         )
-        cumulative = shares @ spectra
-        if len(stretches) > 1:
-            offsets = np.subtract(means, means[0])
-            cumulative += shares @ (offsets - shares @ offsets) ** 2 * self._slow_ramp
-        return Spectrum(self._edges, cumulative, seconds, _typical_length(stretches))
+        # The variance between the stretches' means counts as slow power.
+        offsets = np.subtract(means, means[0])
+        between = shares @ (offsets - shares @ offsets) ** 2
+        density = shares @ densities
+        n = self._n_slow_cells
+        density[:n] += between / self.edges[n]
+        return Spectrum(self.edges, density, seconds, _typical_length(stretches))
 
     def _analyse(self, stretch: Stretch, is_animal: bool) -> tuple[float, FloatArray]:
-        """Return the mean of a stretch, and its power below each edge."""
+        """Return the mean of a stretch, and its density in each cell."""
         knots = with_midpoints(stretch) if is_animal else stretch
-        resampled = resample(knots, self.resample_rate)
-        samples = centre(resampled)
-        mean = float(resampled[0] - samples[0])
+        samples = resample(knots, self.resample_rate)
+        mean, _ = mean_and_sd(samples)
+        samples -= mean
         if stretch.seconds * self.slow_frequency < _PERIODS_TO_SPLIT:
-            return mean, self._cumulative(
-                stretch.times, stretch.intervals - mean, samples
-            )
+            return mean, self._density(stretch, samples)
         # Segments cannot resolve the slow changes that dominate a long recording, and
         # would leak them into VLF, so these are taken out and counted on their own.
         slow = _low_pass(samples, self.slow_frequency / self.resample_rate)
         at_beats = np.interp(
             stretch.times * self.resample_rate, np.arange(slow.size), slow
         )
-        fast = self._cumulative(
-            stretch.times, stretch.intervals - mean - at_beats, samples - slow
-        )
-        # What leaked below the border is thereby counted just above it.
-        fast[self._edges <= self.slow_frequency] = 0
-        return mean, fast + dot(slow, slow) / slow.size * self._slow_ramp
+        fast = stretch._replace(intervals=stretch.intervals - at_beats)
+        density = self._density(fast, samples - slow)
+        # What leaked below the border is counted just above it.
+        n, widths = self._n_slow_cells, self._widths
+        density[n : n + 1] += dot(density[:n], widths[:n]) / widths[n : n + 1]
+        density[:n] = dot(slow, slow) / slow.size / self.slow_frequency
+        return mean, density
 
-    def _cumulative(
-        self, times: FloatArray, values: FloatArray, samples: FloatArray
-    ) -> FloatArray:
-        """Return the power below each edge, from centred beats or their even samples."""
+    def _density(self, stretch: Stretch, samples: FloatArray) -> FloatArray:
+        """Return the density in each cell, from a stretch or its centred even samples."""
         rate, size = self.resample_rate, min(self._segment_size, samples.size)
         if self.method == "burg":
             pieces = np.array_split(samples, samples.size // size)
             spectra = [
-                burg_cumulative_power(p, rate, self.order, self._edges) for p in pieces
+                burg_cumulative_power(p, rate, self.order, self.edges) for p in pieces
             ]
-            return np.maximum.accumulate(np.mean(spectra, axis=0))
-        weights, step = taper(self.window, size), rate / self._n_fft
-        n_cells = self._even_edges.size - 1
+            cumulative = np.maximum.accumulate(np.mean(spectra, axis=0))
+            return np.diff(cumulative) / self._widths
+        weights, n_steps = taper(self.window, size), self._even_edges.size - 2
         if self.method == "welch":
-            density = welch_density(samples, rate, weights, self.overlap, self._n_fft)
-        else:
-            density = averaged_lomb_scargle_density(
-                times, centre(values), rate, weights, self.overlap, step, n_cells - 1
+            density = welch_density(
+                samples, rate, weights, self.overlap, self._n_fft, n_steps
             )
-        cumulative = np.zeros(n_cells + 1)
-        # The cell around 0 Hz is half as wide as the others.
-        cumulative[1:] = (density[:n_cells].cumsum() - density[0] / 2) * step
-        return np.interp(self._edges, self._even_edges, cumulative)
+        else:
+            values, step = centre(stretch.intervals), rate / self._n_fft
+            density = averaged_lomb_scargle_density(
+                stretch.times, values, rate, weights, self.overlap, step, n_steps
+            )
+        return density[self._even_cells]
 
     @cached_property
     def _segment_size(self) -> int:
@@ -164,13 +170,23 @@ class SpectrumEstimator:
         return np.maximum(np.arange(n_cells + 1) - 0.5, 0) * step
 
     @cached_property
-    def _edges(self) -> FloatArray:
+    def edges(self) -> FloatArray:
+        """Edges of the cells in Hz: the even ones, and one at the slow frequency."""
         return np.union1d(self._even_edges, self.slow_frequency)
 
     @cached_property
-    def _slow_ramp(self) -> FloatArray:
-        """Cumulative power of 1 ms² spread evenly below the slow frequency."""
-        return np.minimum(self._edges / self.slow_frequency, 1)
+    def _widths(self) -> FloatArray:
+        return np.diff(self.edges)
+
+    @cached_property
+    def _even_cells(self) -> IntArray:
+        """Which frequency of the Fourier transform each cell belongs to."""
+        return self._even_edges[1:-1].searchsorted(self.edges[:-1], "right")
+
+    @cached_property
+    def _n_slow_cells(self) -> int:
+        """Cells below the slow frequency; one, if the ULF band has shrunk to nothing."""
+        return max(int(self.edges.searchsorted(self.slow_frequency)), 1)
 
 
 def _low_pass(samples: FloatArray, cutoff: float) -> FloatArray:

@@ -34,11 +34,17 @@ def test_a_wide_gap_is_bridged_without_overshoot():
 
 @pytest.mark.parametrize(
     ("window", "seconds", "overlap"),
-    [("hann", 256, 0.5), ("hamming", 64, 0.75), ("boxcar", 300, 0)],
+    [
+        ("hann", 256, 0.5),
+        ("hamming", 64, 0.75),
+        ("boxcar", 300, 0),
+        ("blackman", 100.25, 0),
+        ("bartlett", 128, 0.5),
+    ],
 )
 def test_welch_is_scipys(window, seconds, overlap):
     series = wandering(700)
-    samples, size = scipy_resample(series), 4 * seconds
+    samples, size = scipy_resample(series), int(4 * seconds)
     frequencies, density = signal.welch(
         samples - samples.mean(),
         4,
