@@ -3,6 +3,7 @@
 The ECG is simulated. `read` is given no option, so it infers and checks everything.
 """
 
+import csv
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -32,6 +33,11 @@ def tables(signal):
     yield "CRLF", plain, {"lineterminator": "\r\n"}
     yield "unrounded times", plain.assign(time=times), {}
     yield "19 digits", plain, {"float_format": "%.18e"}
+    yield "quoted", plain, {"quoting": csv.QUOTE_ALL}
+    stamps = np.datetime64("2024-03-01T10:00") + (1e6 * times).astype("m8[us]")
+    dated = pd.Series(np.datetime_as_string(stamps))
+    yield "dates and times", plain.assign(time=dated), {}
+    yield "times of day", plain.assign(time=dated.str[11:]), {}
     yield "three leads", plain.assign(V1=-signal, V5=signal[::-1]), {}
     microvolts = (1000 * signal).round().astype(int)
     yield "integer samples", plain[["time"]].assign(ecg_uV=microvolts), {}

@@ -48,7 +48,7 @@ def choose_parser(kind: Kind, cells: Sequence[str]) -> Parser:
         # Other dates leave the order of day and month open; the time of day will do.
         times = [cell for cell in cells[:100] if kind_of(cell) == "time"]
         is_iso = sum(map(_is_iso, times)) > len(times) / 2
-        return _parse_iso if is_iso else parse_time_of_day
+        return parse_iso_time if is_iso else parse_time_of_day
     mark = _thousands_mark([cell.strip("\"' ") for cell in cells])
     return partial(_parse_grouped, mark) if mark else parse_number
 
@@ -137,13 +137,13 @@ def _match_time(text: str) -> re.Match[str] | None:
 
 def _is_iso(cell: str) -> bool:
     try:
-        _parse_iso(cell)
+        parse_iso_time(cell)
     except ValueError:
         return False
     return True
 
 
-def _parse_iso(cell: str) -> float:
+def parse_iso_time(cell: str) -> float:
     try:
         time = datetime.fromisoformat(cell.strip("\"' ").upper())
     except ValueError:

@@ -21,6 +21,7 @@ from hrvlearn.io._units import parse_unit
 
 _PROBE_LINES = 60
 _CONVINCING_ROWS = 6  # rows of numbers that no title has
+_DIGIT = re.compile(r"\d")
 _DAMAGED = re.compile(r"(?i)#.*|-?inf\w*|\W*\d.{0,12}|\S+ \d[\d.,]{2,}")
 _TITLE = re.compile(
     r"(?i)[:=].|\b(subject|participant|patient|id|age|date|variability)\b|\d[-./]\d+[-./]\d"
@@ -41,7 +42,7 @@ class Layout:
 def find_layout(lines: Sequence[str], separator: str | None = None) -> Layout:
     """Infer the layout from the first lines of a table."""
     filled = {number: line for number, line in enumerate(lines) if not is_blank(line)}
-    with_digits = [line for line in filled.values() if re.search(r"\d", line)]
+    with_digits = [line for line in filled.values() if _DIGIT.search(line)]
     # The later lines are clear of titles; spreading the probe keeps it off a footer.
     later = with_digits[len(with_digits) // 3 :]
     probe = later[:: len(later) // _PROBE_LINES + 1]

@@ -136,7 +136,8 @@ class TextTable(Table):
         self.text = text if separator or n_titles else _as_column(text)
         head = self.text.head()
         lines = head.split("\n")
-        if len(head) == HEAD_BYTES:
+        self.is_long = len(head) == HEAD_BYTES
+        if self.is_long:
             lines.pop()  # it may be cut short
         probed = [""] * n_titles + lines[n_titles:][:_SAMPLE_ROWS]
         self.layout = layout = find_layout(probed, separator)

@@ -1,6 +1,6 @@
 """Parsing whole columns of a table, a chunk of lines at a time.
 
-A chunk goes to the quickest of three parsers that takes it: a kernel for plain numbers,
+A chunk goes to the quickest of three parsers that takes it: a kernel for plain cells,
 NumPy for other tidy text, or Python, cell by cell. All three give the same values.
 """
 
@@ -32,7 +32,6 @@ from hrvlearn.io._tables.table import (
 )
 
 _CHUNK_CHARACTERS = 2**18
-_FEWEST_FOR_KERNEL = 2**17  # characters; a short file need not wait for numba
 _LONGEST_ROWS = 2**24  # characters
 _MOST_UNREADABLE = 0.1  # share of the rows
 _HOUR, _DAY = 3600.0, 86_400.0
@@ -120,15 +119,13 @@ def _chunks(table: TextTable) -> Iterator[tuple[str, bool]]:
 def _parse_plain(
     table: TextTable, chunk: str, parsers: dict[int, Parser]
 ) -> FloatArray | None:
-    """Parse lines of plain numbers, or return None."""
-    is_short = len(chunk) < _FEWEST_FOR_KERNEL
-    if is_short or any(parser is not parse_number for parser in parsers.values()):
+    """Parse lines of plain numbers and times, or return None."""
+    if not table.is_long:  # a short file need not wait for numba
         return None
 
-    from hrvlearn.io._tables.plain_numbers import parse_plain_numbers
+    from hrvlearn.io._tables.plain_cells import parse_plain_cells
 
-    separator, width = table.layout.separator, len(table.columns)
-    return parse_plain_numbers(chunk, separator, width, list(parsers))
+    return parse_plain_cells(chunk, table.layout.separator, len(table.columns), parsers)
 
 
 def _parse_tidy(
@@ -243,8 +240,9 @@ def _describe(faults: dict[int, str]) -> str:
 def _unwrap(times: FloatArray) -> None:
     """Let times of day run on past midnight, and times without hours past the hour."""
     known = ~np.isnan(times)
-    if known.any():
-        cycle = _HOUR if times[known].max() < _HOUR else _DAY
-        # The end of summer time, an hour back, is no new day.
-        wraps = np.diff(times[known], prepend=0) < -cycle / 12
-        times[known] += cycle * np.cumsum(wraps)
+    stated = times if known.all() else times[known]
+    cycle = _HOUR if stated.max(initial=0) < _HOUR else _DAY
+    # The end of summer time, an hour back, is no new day.
+    wraps = np.diff(stated) < -cycle / 12
+    if wraps.any():
+        times[known] += cycle * np.append(0, np.cumsum(wraps))

@@ -9,17 +9,21 @@ from numpy.testing import assert_array_equal
 from hrvlearn import read
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _dropouts
-from hrvlearn.io._tables import values
-from hrvlearn.io._tables.plain_numbers import parse_plain_numbers
+from hrvlearn.io._tables import cells, values
+from hrvlearn.io._tables.plain_cells import parse_plain_cells
+
+
+def parse(lines, separator, width, positions, parser=cells.parse_number):
+    return parse_plain_cells(lines, separator, width, dict.fromkeys(positions, parser))
 
 
 @pytest.mark.parametrize("style", ["{!r}", "{:.3f}", "{:.15g}", "{:.18e}", "{:+.6E}"])
 def test_numbers_have_the_bits_that_float_gives(style):
     rng = np.random.default_rng(0)
     numbers = rng.normal(size=20_000) * 10.0 ** rng.integers(-30, 7, 20_000)
-    cells = [style.format(number) for number in numbers.tolist()]
-    parsed = parse_plain_numbers("\n".join(cells), "\n", 1, [0])
-    assert parsed.tobytes() == np.array([float(cell) for cell in cells]).tobytes()
+    texts = [style.format(number) for number in numbers.tolist()]
+    parsed = parse("\n".join(texts), "\n", 1, [0])
+    assert parsed.tobytes() == np.array([float(text) for text in texts]).tobytes()
 
 
 @pytest.mark.parametrize(
@@ -30,7 +34,7 @@ def test_numbers_have_the_bits_that_float_gives(style):
     ],
 )
 def test_rare_spellings(cell):
-    assert parse_plain_numbers(cell, ",", 1, [0]).item().hex() == float(cell).hex()
+    assert parse(cell, ",", 1, [0]).item().hex() == float(cell).hex()
 
 
 @pytest.mark.parametrize(
@@ -39,26 +43,56 @@ def test_rare_spellings(cell):
         *("", "1", "1,", ",1", "1,2,x,4", "1,2,x,", "1,2 3", "1,2x", "1,-", "1,."),
         *("1,2e", "1,1.2.3", "1,nan", "1,inf", "1,1_0", "1,٢", '1,2,"x', "1,2,#"),
         *("1,1e999", "1,1e18446744073709551617", "1,18446744073709551617"),
+        *('"1,2"', '1,"2', '1,2"', '1,"2,5"', "1,2,//"),
         "1,9007199254740993.0",  # halfway between two floats
     ],
 )
 def test_an_odd_line_is_left_to_the_other_parsers(line):
-    assert parse_plain_numbers("1,2,x\n1,2\n1,2,x", ",", 3, [0, 1]) is not None
-    assert parse_plain_numbers(f"1,2,x\n{line}\n1,2,x", ",", 3, [0, 1]) is None
+    assert parse("1,2,x\n1,2\n1,2,x", ",", 3, [0, 1]) is not None
+    assert parse(f"1,2,x\n{line}\n1,2,x", ",", 3, [0, 1]) is None
 
 
 @pytest.mark.parametrize(
     ("lines", "separator"),
     [
         ("1.5,a b,-2\n 3 ,, 4 ", ","),
+        ('"1.5","a","-2"\n3,"",4', ","),
         ("1,5;a;-2\n3;;4", ";"),
         ("1,5\ta\t-2\n3\t\t4", "\t"),
         ("  1.5  a   -2\n3 b 4 ", " "),
     ],
 )
 def test_separators(lines, separator):
-    parsed = parse_plain_numbers(lines, separator, 3, [2, 0])
+    parsed = parse(lines, separator, 3, [2, 0])
     assert parsed.tolist() == [[-2, 1.5], [4, 3]]
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+@pytest.mark.parametrize("zone", ["", "Z", "+01:00", "-09:30"])
+def test_times_are_those_of_the_parsers_of_single_cells(unit, zone):
+    stamps = np.random.default_rng(0).integers(0, 7 * 10**18, 3000).astype("M8[ns]")
+    texts = np.datetime_as_string(stamps, unit).tolist()
+    for parser, column in (
+        (cells.parse_iso_time, [text + zone for text in texts]),
+        (cells.parse_iso_time, [text.replace("T", " ") + zone for text in texts]),
+        (cells.parse_time_of_day, [text[11:] for text in texts]),
+    ):
+        parsed = parse("\n".join(column), ",", 1, [0], parser)
+        assert parsed.ravel().tolist() == list(map(parser, column))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("2023-02-29 10:00:00", "2024-13-01 10:00:00", "2024-01-00 10:00:00"),
+        *("2024-01-01 24:00:00", "2024-01-01 10:00:60", "2024-01-01 10:00:00."),
+        *("2024-01-01 10:00:00+1", "1969-12-31 10:00:00", "2024-01-01", "2024-"),
+        *("10:00", "10:00:00 PM", "10:00:00:500", "10:", ""),
+    ],
+)
+def test_an_odd_time_is_left_to_the_other_parsers(cell):
+    for parser in (cells.parse_iso_time, cells.parse_time_of_day):
+        assert parse(cell, ",", 1, [0], parser) is None
 
 
 def outcome(path):
@@ -80,7 +114,7 @@ def test_a_long_file_reads_the_same_without_the_kernel(tmp_path, monkeypatch, fa
     path = tmp_path / "long.csv"
     path.write_text("\n".join(["time,ecg", *lines, ""]))
     quick = outcome(path)
-    monkeypatch.setattr(values, "_FEWEST_FOR_KERNEL", np.inf)
+    monkeypatch.setattr(values, "_parse_plain", lambda *arguments: None)
     assert outcome(path) == quick
     assert ("Line 50,002" in str(quick[-1])) == (fault in ("{},oops", "{},0,5"))
 
