@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from hrvlearn import feature_catalogue
+from hrvlearn.features._segments import in_words
 
 PAGE = Path(__file__).with_name("feature_catalogue.md")
 
@@ -11,24 +12,20 @@ INTRODUCTION = """\
 
 # Feature catalogue
 
-Every feature, as its family gives it by default. `hrvlearn.feature_catalogue()` returns
-the same table as a DataFrame. Each heading is the name that selects the family in
-`HRVFeatures`, except `morphology`, which takes ECG and is used on its own.
-`RhythmFeatures` gives `irregularity`, `median_rr` and `rhythm`, in whose definitions 0.008
-is the jitter of a 128 Hz clock as a fraction of an interval.
-[Features](features.md) gives the conventions that they share.
+Every feature, as its family gives it by default for a human; each entry can be read alone.
+`hrvlearn.feature_catalogue()` returns this table as a DataFrame. Each heading is the name
+that selects the family in `HRVFeatures`, except `morphology`, which takes ECG and is used
+on its own. `RhythmFeatures` gives `irregularity`, `median_rr` and `rhythm`.
 
-"Source" is where the measure comes from. "Shortest" is a guide to the shortest recording
-on which it is meaningful; most are also computed on shorter ones.
+An RR interval is the time between two heartbeats. Only valid intervals count, and
+"successive" ones are neighbours in the recording. `irregularity`, `morphology` and `rhythm`
+are measured about a minute at a time and then averaged.
+[Features](features.md) gives the other conventions that the families share.
+
+A unit of "none" marks a pure number, such as a ratio or a count. "Source" is where the
+measure comes from. "Shortest" is a guide to the shortest recording on which it is
+meaningful; most are also computed on shorter ones.
 """
-
-
-def duration(seconds):
-    """Write a duration in its largest whole unit."""
-    for unit, size in (("h", 3600), ("min", 60)):
-        if seconds >= size and seconds % size == 0:
-            return f"{seconds / size:g} {unit}"
-    return f"{seconds:g} s"
 
 
 def render():
@@ -39,12 +36,12 @@ def render():
             f"## `{family}`",
             "",
             "| Name | Unit | Definition | Source | Shortest |",
+            "|---|---|---|---|---|",
         ]
-        lines.append("|---|---|---|---|---|")
         for row in features.itertuples():
             definition = row.definition.replace("|", r"\|").replace("*", r"\*")
-            cells = f"`{row.Index}`", row.unit, definition, row.source
-            lines.append(f"| {' | '.join(cells)} | {duration(row.min_seconds)} |")
+            cells = f"`{row.Index}`", row.unit or "none", definition, row.source
+            lines.append(f"| {' | '.join(cells)} | {in_words(row.min_seconds)} |")
         lines.append("")
     return "\n".join(lines)
 

@@ -3,7 +3,7 @@
 import warnings
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, repeat
 from typing import Any, NamedTuple, Self
 
@@ -41,6 +41,15 @@ class Feature(NamedTuple):
     definition: str
     source: str  # author and year
     min_seconds: float  # the shortest recording on which it is meaningful
+
+
+@lru_cache(maxsize=64)
+def fill_in(features: tuple[Feature, ...], **settings: str) -> tuple[Feature, ...]:
+    """Put a step's settings into the {fields} of its definitions, which reports show."""
+    return tuple(
+        feature._replace(definition=feature.definition.format(**settings))
+        for feature in features
+    )
 
 
 class FeatureStep(Step):

@@ -8,6 +8,19 @@ from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.rr._ectopy import EctopyFilter
 
+# fmt: off
+_FEATURES = (
+    Feature("breathing_rate", "1/min", "Breaths a minute, read from the spectral peak of "
+            "the RR intervals and, given an ECG, of the size, steepness and level of the "
+            "QRS complexes; the median over the minutes that show a peak.",
+            "Moody et al. 1985", 60),
+    Feature("rsa_depth", "ms", "Depth of the respiratory sinus arrhythmia: the "
+            "peak-to-trough height of a sine with as much power as the RR intervals have "
+            "within 3.5 cycles a minute of the breathing rate.", "Hirsch and Bishop 1981",
+            60),
+)
+# fmt: on
+
 
 class BreathingFeatures(FeatureStep):
     """The breathing rate that the heart shows, and the depth of its sinus arrhythmia.
@@ -74,24 +87,7 @@ class BreathingFeatures(FeatureStep):
         detector_or_default(self.detector)
 
     def _features(self) -> list[Feature]:
-        return [
-            Feature(
-                "breathing_rate",
-                "1/min",
-                "Rate of the spectral peak in the intervals and, given an ECG, in the size "
-                "and level of the QRS; the median over the minutes that show one.",
-                "Moody et al. 1985",
-                60,
-            ),
-            Feature(
-                "rsa_depth",
-                "ms",
-                "Swing of the intervals from peak to trough, as of a sine with their power "
-                "within 3.5 a minute of the breathing rate.",
-                "Hirsch and Bishop 1981",
-                60,
-            ),
-        ]
+        return list(_FEATURES)
 
     def _measure(self, record: ECG | RRSeries) -> dict[str, float]:
         if isinstance(record, ECG):

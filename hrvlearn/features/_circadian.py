@@ -6,15 +6,16 @@ import numpy as np
 
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray
-from hrvlearn.features._base import Feature, FeatureStep, ratio
+from hrvlearn.features._base import Feature, FeatureStep, fill_in, ratio
 from hrvlearn.features._segments import (
     Segments,
+    in_words,
     long_enough,
     over_segments,
     valid_span,
 )
 from hrvlearn.features._statistics import TIE, centre
-from hrvlearn.features._symbolic_dynamics import WORD_SCORES, spell
+from hrvlearn.features._symbolic_dynamics import SCORE_DEFINITION, WORD_SCORES, spell
 from hrvlearn.records._rr_series import RRSeries
 
 _HOUR = 3600
@@ -23,20 +24,33 @@ _SHARE_OF_CYCLE = 0.75
 
 _WESSEL, _COSINOR = "Wessel 2002", "Cornelissen 2014"
 _DAY = 18 * _HOUR
+_BY_SEGMENT = (
+    (
+        "pnnl10",
+        "%",
+        "share of RR intervals that differ from the one before by less than 10 ms",
+    ),
+    ("wsdvar", "", f"standard deviation of {SCORE_DEFINITION}"),
+    ("cvnn", "", "standard deviation of the RR intervals divided by their mean"),
+)
+_COSINE = (
+    "the cosine with a period of {period} that is fitted to the mean RR intervals of "
+    "segments of {segment}"
+)
 # fmt: off
 _FEATURES = (
-    *(Feature(f"{name}_{summary.lower()}", unit,
-              f"{summary} of {name} over 5-minute segments.", _WESSEL, _DAY)
-      for name, unit in (("pnnl10", "%"), ("wsdvar", ""), ("cvnn", ""))
-      for summary in ("Mean", "SD")),
-    Feature("cosinor_mesor", "ms", "Midline of the 24 h cosine fitted to the segments' "
-            "mean intervals.", _COSINOR, _DAY),
-    Feature("cosinor_amplitude", "ms", "Half the swing of that cosine.", _COSINOR, _DAY),
-    Feature("cosinor_acrophase", "h", "Time of its peak, the slowest heart rate, after "
-            "time zero of the beats; the angle φ in degrees is −15 times this.",
-            _COSINOR, _DAY),
-    Feature("cosinor_r2", "", "Fraction of the variance of the segments' means that it "
-            "explains.", _COSINOR, _DAY),
+    *(Feature(f"{name}_{suffix}", unit, f"{summary}, across segments of "
+              f"{{segment}}, of each segment's {measure}.", _WESSEL, _DAY)
+      for name, unit, measure in _BY_SEGMENT
+      for suffix, summary in (("mean", "Mean"), ("sd", "Standard deviation"))),
+    Feature("cosinor_mesor", "ms", f"Midline of {_COSINE}.", _COSINOR, _DAY),
+    Feature("cosinor_amplitude", "ms", "Amplitude, or half the distance from trough to "
+            f"peak, of {_COSINE}.", _COSINOR, _DAY),
+    Feature("cosinor_acrophase", "h", "Time of the peak (the slowest heart rate) of "
+            f"{_COSINE}, counted from time zero of the beat times. The usual angle is "
+            "−360° times this time over the period.", _COSINOR, _DAY),
+    Feature("cosinor_r2", "", "Coefficient of determination (the fraction of variance "
+            f"explained) of {_COSINE}.", _COSINOR, _DAY),
 )
 # fmt: on
 
@@ -118,7 +132,14 @@ class CircadianFeatures(FeatureStep):
         check_number("threshold", self.threshold, above=0, below=1)
 
     def _features(self) -> list[Feature]:
-        return list(_FEATURES)
+        return list(
+            fill_in(
+                _FEATURES,
+                segment=in_words(self.segment_seconds),
+                period=in_words(self.period_seconds),
+                threshold=f"{100 * self.threshold:g} %",
+            )
+        )
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         seconds = valid_span(record)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from hrvlearn._params import check_number, check_range
 from hrvlearn._typing import FloatArray
-from hrvlearn.features._base import Feature, FeatureStep, tabulate
+from hrvlearn.features._base import Feature, FeatureStep, fill_in, tabulate
 from hrvlearn.features._nonlinear.beat_patterns import (
     capacities,
     fragmentation,
@@ -18,43 +18,56 @@ from hrvlearn.features._stretches import masked_intervals
 from hrvlearn.records._rr_series import RRSeries
 
 _MSE, _FRAGMENTATION, _BAUER = "Costa 2002", "Costa 2017", "Bauer 2006"
+_TOLERANCE = "{tolerance} times the standard deviation of the RR intervals"
+_DFA = (
+    "exponent of detrended fluctuation analysis of the RR intervals: the slope of log "
+    "fluctuation on log box size, for boxes of"
+)
+_CAPACITY = (
+    "Phase-rectified mean of (c + d − a − b) / 4 for four successive RR intervals a, "
+    "b, c, d"
+)
 # fmt: off
 _ENTROPIES = (
-    Feature("approximate_entropy", "", "Mean log frequency of matches of m intervals, "
-            "minus that of m + 1; self-matches count. m = 2, and intervals match within "
-            "0.2 × sdnn.", "Pincus 1991", 300),
-    Feature("sample_entropy", "", "-ln of the chance that runs that match for m intervals "
-            "also match for the next. m = 2, and intervals match within "
-            "0.2 × sdnn.",
-            "Richman and Moorman 2000", 180),
+    Feature("approximate_entropy", "", "Mean natural logarithm of the fraction of runs "
+            "that match a run of {dimension} successive RR intervals, minus that mean "
+            f"for runs that are one longer. Runs match within {_TOLERANCE}, and each "
+            "matches itself.", "Pincus 1991", 300),
+    Feature("sample_entropy", "", "Negative natural logarithm of the probability that "
+            "two runs that match for {dimension} successive RR intervals also match for "
+            f"the next, within {_TOLERANCE}.", "Richman and Moorman 2000", 180),
 )
 _OTHERS = (
-    Feature("mse_index", "", "Sum of the sample entropies at scales 1 to 5. The usual "
-            "multiscale entropy of a day has tolerance=0.15 and max_scale=20.",
-            _MSE, 900),
-    Feature("dfa_alpha1", "", "Short-term exponent of detrended fluctuation analysis, "
-            "over boxes of 4 to 16 beats.", "Peng 1995", 120),
-    Feature("dfa_alpha2", "", "Long-term exponent, over boxes of 16 to 64 beats.",
-            "Peng 1995", 600),
-    Feature("pip", "%", "Share of inflection points: two successive differences whose "
-            "product is not positive. A difference of zero counts, so a coarse clock "
-            "raises pip, ials and pss.", _FRAGMENTATION, 120),
-    Feature("ials", "", "Inverse of the mean length of runs of acceleration or "
-            "deceleration.", _FRAGMENTATION, 120),
-    Feature("pss", "%", "Share of differences outside such runs of three or more.",
-            _FRAGMENTATION, 120),
-    Feature("pas", "%", "Share of differences in runs of four or more (five intervals) "
-            "that alternate in sign; a zero ends a run. Toolkits count this differently.",
-            _FRAGMENTATION, 120),
-    Feature("deceleration_capacity", "ms", "Mean of (x[i] + x[i+1] - x[i-1] - x[i-2]) / 4 "
-            "where x[i] is longer than x[i-1], by at most 5 %.", _BAUER, 300),
-    Feature("acceleration_capacity", "ms", "The same where x[i] is shorter; usually "
-            "negative.", _BAUER, 300),
-    Feature("difference_skewness", "", "Time irreversibility: mean cube of the successive "
-            "differences over rmssd³. Ehlers' index as usually reported is this over the "
-            "square root of the number of differences.", "after Ehlers 1998", 300),
-    Feature("multiscale_asymmetry", "%", "Time irreversibility: share of falls minus share "
-            "of rises, averaged over lags of 1 to 5 beats.", "after Costa 2008", 300),
+    Feature("mse_index", "", "Complexity index of multiscale entropy: the sum of the "
+            "sample entropies of the RR intervals averaged in blocks of 1 to "
+            "{max_scale}, with templates of {dimension} values that match within "
+            f"{_TOLERANCE}.", _MSE, 900),
+    Feature("dfa_alpha1", "", f"Short-term {_DFA} {{alpha1}} beats.", "Peng 1995", 120),
+    Feature("dfa_alpha2", "", f"Long-term {_DFA} {{alpha2}} beats.", "Peng 1995", 600),
+    Feature("pip", "%", "Share of inflection points: RR intervals at which the series "
+            "turns from lengthening to shortening or back, or which equal a neighbour. "
+            "Coarse timing of the beats raises it.", _FRAGMENTATION, 120),
+    Feature("ials", "", "Inverse of the mean length, in beats, of the runs in which the "
+            "RR intervals keep lengthening or keep shortening. Coarse timing of the "
+            "beats raises it.", _FRAGMENTATION, 120),
+    Feature("pss", "%", "Share of the differences between successive RR intervals that "
+            "lie outside runs of three or more with one sign. Coarse timing of the beats "
+            "raises it.", _FRAGMENTATION, 120),
+    Feature("pas", "%", "Share of the differences between successive RR intervals that "
+            "lie in runs of four or more with alternating signs; a zero ends a run. "
+            "Toolkits count this differently.", _FRAGMENTATION, 120),
+    Feature("deceleration_capacity", "ms", f"{_CAPACITY} in which c is longer than "
+            "b{anchor}.", _BAUER, 300),
+    Feature("acceleration_capacity", "ms", f"{_CAPACITY} in which c is shorter than "
+            "b{anchor}; usually negative.", _BAUER, 300),
+    Feature("difference_skewness", "", "Time irreversibility: the mean cube of the "
+            "differences between successive RR intervals, over the cube of their root "
+            "mean square. Divide by the square root of their number for Ehlers' index as "
+            "it is usually reported.", "after Ehlers 1998", 300),
+    Feature("multiscale_asymmetry", "%", "Time irreversibility: the share of the RR "
+            "intervals that are shorter than the one k beats before, minus the share "
+            "that are longer, averaged over k from 1 to {max_scale}.", "after Costa 2008",
+            300),
 )
 # fmt: on
 
@@ -74,7 +87,8 @@ class ComplexityFeatures(FeatureStep):
         same at every scale.
     max_scale : int, default=5
         Largest scale of the multiscale entropy, which gives the columns `mse_2` and
-        up, and largest lag of `multiscale_asymmetry`. Use 20 for a day of beats.
+        up, and largest lag of `multiscale_asymmetry`. The usual multiscale entropy of
+        a day has ``max_scale=20`` and ``tolerance=0.15``.
     alpha1_beats, alpha2_beats : pair of int, default=(4, 16) and (16, 64)
         Smallest and largest box of the two DFA exponents, in beats.
     max_anchor_change : float or None, default=0.05
@@ -168,14 +182,18 @@ class ComplexityFeatures(FeatureStep):
         )
 
     def _features(self) -> list[Feature]:
-        definition = (
-            "Sample entropy of the means of {} intervals, at the same tolerance."
+        limit = self.max_anchor_change
+        return list(
+            fill_in(
+                (*_ENTROPIES, *map(_multiscale_entropy, self._scales()[1:]), *_OTHERS),
+                dimension=str(self.dimension),
+                tolerance=f"{self.tolerance:g}",
+                max_scale=str(self.max_scale),
+                alpha1="{} to {}".format(*self.alpha1_beats),
+                alpha2="{} to {}".format(*self.alpha2_beats),
+                anchor="" if limit is None else f" by at most {100 * limit:g} %",
+            )
         )
-        scales = [
-            Feature(f"mse_{scale}", "", definition.format(scale), _MSE, 180 * scale)
-            for scale in range(2, self.max_scale + 1)
-        ]
-        return [*_ENTROPIES, *scales, *_OTHERS]
 
     def _measure(
         self, record: RRSeries, scales: Collection[int] | None = None
@@ -224,6 +242,15 @@ class ComplexityFeatures(FeatureStep):
         if len(scales) == self.max_scale:
             entropies["mse_index"] = total
         return entropies
+
+
+def _multiscale_entropy(scale: int) -> Feature:
+    definition = (
+        "Multiscale entropy: the sample entropy of the RR intervals averaged in blocks "
+        f"of {scale}, with templates of {{dimension}} values that match within "
+        f"{_TOLERANCE}."
+    )
+    return Feature(f"mse_{scale}", "", definition, _MSE, 180 * scale)
 
 
 def _entropy_names(scale: int) -> list[str]:

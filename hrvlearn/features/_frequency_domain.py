@@ -19,6 +19,12 @@ from hrvlearn.records._species_defaults import SpeciesDefault, scaled, tabled
 
 _METHODS = ("welch", "lomb_scargle", "burg")
 _MIN_SECONDS = {"ulf": 3600, "vlf": 300, "lf": 120, "hf": 60}
+_BAND_WORDS = {
+    "ulf": "ultra-low-frequency",
+    "vlf": "very-low-frequency",
+    "lf": "low-frequency",
+    "hf": "high-frequency",
+}
 _LOWEST_TOP_FREQUENCY = 0.5  # Hz; plots show a little beyond the HF band
 _SOURCE = "Task Force 1996"
 
@@ -185,29 +191,7 @@ class FrequencyDomainFeatures(FeatureStep):
         return own
 
     def _features(self) -> list[Feature]:
-        needs = self._min_seconds()
-        both = max(needs["lf"], needs["hf"])
-        columns = [
-            *(
-                (f"{band}_power", "ms²", f"Power from {a:g} to {b:g} Hz.", needs[band])
-                for band, (a, b) in self._bands().items()
-            ),
-            ("total_power", "ms²", f"Power up to {self.hf_band[1]:g} Hz.", needs["hf"]),
-            *(
-                (f"{band}_relative", "%", f"{band}_power / total_power.", seconds)
-                for band, seconds in needs.items()
-            ),
-            ("lf_normalized", "%", "lf_power / (lf_power + hf_power).", both),
-            ("hf_normalized", "%", "hf_power / (lf_power + hf_power).", both),
-            ("lf_hf_ratio", "", "lf_power / hf_power.", both),
-            *(
-                (f"{band}_peak", "Hz", f"Where {band.upper()} is densest.", needs[band])
-                for band in WITH_PEAK
-            ),
-        ]
-        return [
-            Feature(name, unit, text, _SOURCE, s) for name, unit, text, s in columns
-        ]
+        return _describe(self._bands(), self._min_seconds())
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         return self._meter(record.species).measure(record)
@@ -275,6 +259,34 @@ class FrequencyDomainFeatures(FeatureStep):
 
     def _min_seconds(self) -> dict[str, float]:
         return {**_MIN_SECONDS, **(self.min_seconds or {})}
+
+
+def _describe(
+    bands: Mapping[str, tuple[float, float]], needs: Mapping[str, float]
+) -> list[Feature]:
+    """Describe the columns, given each band's limits and its shortest recording."""
+    named = {
+        band: f"{_BAND_WORDS[band]} band ({low:g} to {high:g} Hz)"
+        for band, (low, high) in bands.items()
+    }
+    power, whole = "Spectral power of the RR intervals", f"up to {bands['hf'][1]:g} Hz"
+    lf, hf, both = named["lf"], named["hf"], max(needs["lf"], needs["hf"])
+    # fmt: off
+    columns = [
+        *((f"{b}_power", "ms²", f"{power} in the {named[b]}.", needs[b]) for b in bands),
+        ("total_power", "ms²", f"{power} at all frequencies {whole}.", needs["hf"]),
+        *((f"{b}_relative", "%", f"{power} in the {named[b]}, as a share of all power "
+           f"{whole}.", needs[b]) for b in bands),
+        ("lf_normalized", "%", f"{power} in the {lf}, as a share of the power in it and "
+         f"the {hf} together.", both),
+        ("hf_normalized", "%", f"{power} in the {hf}, as a share of the power in it and "
+         f"the {lf} together.", both),
+        ("lf_hf_ratio", "", f"{power} in the {lf} over that in the {hf}.", both),
+        *((f"{b}_peak", "Hz", "Frequency at which the power spectral density of the RR "
+           f"intervals is highest within the {named[b]}.", needs[b]) for b in WITH_PEAK),
+    ]
+    # fmt: on
+    return [Feature(name, unit, text, _SOURCE, s) for name, unit, text, s in columns]
 
 
 def _check_order(bands: Mapping[str, tuple[float, float]]) -> None:

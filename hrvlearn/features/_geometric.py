@@ -7,7 +7,7 @@ import numpy as np
 from hrvlearn._jit import kernel
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray, IntArray
-from hrvlearn.features._base import Feature, FeatureStep
+from hrvlearn.features._base import Feature, FeatureStep, fill_in
 from hrvlearn.features._statistics import TIE, shannon_entropy
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species_defaults import scaled, tabled
@@ -21,13 +21,16 @@ _SHARE_NEAR_EDGES = 0.9
 
 # fmt: off
 _FEATURES = (
-    Feature("triangular_index", "", "Number of intervals over the height of their "
-            "histogram, in bins of 1/128 s.", "Task Force 1996", 1200),
-    Feature("tinn", "ms", "Base of the triangle that best fits that histogram, by least "
-            "squares, with its apex on the mode.", "Task Force 1996", 1200),
-    Feature("histogram_entropy", "", "Shannon entropy, in nats, of the histogram in bins "
-            "of 20 ms. The paper gives neither the width nor the base; these fit its "
-            "cut-off.", "Wessel 2002", 300),
+    Feature("triangular_index", "", "Number of RR intervals over the count in the "
+            "highest bin of their histogram, with bins of {width}.", "Task Force 1996",
+            1200),
+    Feature("tinn", "ms", "Base of the triangle that best fits the histogram of the RR "
+            "intervals (bins of {width}), by least squares, with its apex on the highest "
+            "bin.", "Task Force 1996", 1200),
+    Feature("histogram_entropy", "", "Shannon entropy, in nats, of the histogram of the "
+            "RR intervals, with bins of {entropy_width}. Wessel gives neither the width "
+            "nor the base of the logarithm; 20 ms and nats fit that paper's cut-off.",
+            "Wessel 2002", 300),
 )
 # fmt: on
 
@@ -110,10 +113,10 @@ class GeometricFeatures(FeatureStep):
         check_number("entropy_bin_width", self.entropy_bin_width, at_least=0.1)
 
     def _features(self) -> list[Feature]:
-        index, tinn, entropy = _FEATURES
-        if self.bin_width != STANDARD_BIN_WIDTH:
-            index = _reworded(index, "1/128 s", self.bin_width)
-        return [index, tinn, _reworded(entropy, "20 ms", self.entropy_bin_width)]
+        is_standard = self.bin_width == STANDARD_BIN_WIDTH
+        width = "1/128 s" if is_standard else f"{self.bin_width:.3g} ms"
+        coarse = f"{self.entropy_bin_width:.3g} ms"
+        return list(fill_in(_FEATURES, width=width, entropy_width=coarse))
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         intervals = record.intervals[record.valid]
@@ -129,12 +132,6 @@ class GeometricFeatures(FeatureStep):
             "tinn": right - left,
             "histogram_entropy": shannon_entropy(coarse.counts),
         }
-
-
-def _reworded(feature: Feature, usual: str, width: float) -> Feature:
-    return feature._replace(
-        definition=feature.definition.replace(usual, f"{width:.3g} ms")
-    )
 
 
 def interval_histogram(

@@ -11,45 +11,54 @@ from hrvlearn.features._stretches import Columns, measure_series
 from hrvlearn.records._rr_series import RRSeries
 
 # fmt: off
-FEATURES = [
-    Feature("cosen", "", "Coefficient of sample entropy, −ln(A/B) + ln(2r) − ln(mean "
-            "interval), for templates of one interval; r is the smallest tolerance from "
-            "30 ms up at which A ≥ 5", "Lake and Moorman 2011", 12),
-    Feature("dash_rmssd", "", "RMSSD over the mean interval; no extreme interval is "
-            "trimmed, so ectopic beats raise it", "after Dash 2009", 30),
-    Feature("turning_point_ratio", "", "Fraction of the intervals that are longer or "
-            "shorter than both neighbours; 2/3 for a random series", "Dash 2009", 30),
-    Feature("dash_entropy", "", "Entropy of 16 equal bins, over ln 16, without the "
-            "longest and the shortest sixteenth of the intervals", "Dash 2009", 60),
-    Feature("petrenas_irregularity", "Hz", "Fraction of the pairs among 8 successive "
-            "median-filtered intervals that differ by 30 ms or more, over the mean "
-            "interval in s", "Petrėnas 2015", 15),
-    Feature("petrenas_bigeminy", "", "Mean of (Σ filtered / Σ raw − 1)² over runs of 8 "
-            "intervals; near 0 in bigeminy and in sinus rhythm", "Petrėnas 2015", 15),
-    Feature("zhou_entropy", "", "(k / N) H / ln N, where H is the entropy of the N "
-            "three-beat words of min(⌊HR / 5⌋, 63), of which k differ", "Zhou 2015", 60),
-    Feature("premature_share", "%", "Intervals that both neighbours exceed by over "
-            "10 %: a premature beat and its pause", "hrvlearn", 30),
-    Feature("max_prematurity", "%", "The most by which an interval falls short of its "
-            "shorter neighbour", "hrvlearn", 10),
-    Feature("bigeminy_share", "%", "Runs of four intervals whose middle two differ by "
-            "over 10 %, while those two beats apart differ by under a quarter of that "
-            "(in logarithms)", "hrvlearn", 10),
-    Feature("steady_share", "%", "Runs of three intervals whose longest exceeds the "
-            "shortest by under 3 %; common between ectopic beats, rare in AF",
-            "hrvlearn", 30),
-    Feature("median_step", "%", "Median excess of the longer of two neighbours over the "
-            "shorter; scattered ectopic beats leave it low", "hrvlearn", 10),
-    Feature("pattern_distance", "%", "Median mismatch between a run of three intervals "
-            "and the most alike run elsewhere; low when any pattern repeats",
-            "hrvlearn", 60),
-    Feature("rr_autocorrelation", "", "Lag-1 autocorrelation of the intervals; positive "
-            "in respiratory arrhythmia, near 0 in AF, negative with ectopy",
-            "hrvlearn", 30),
-    Feature("step_autocorrelation", "", "Lag-1 autocorrelation of the successive "
-            "differences; near −0.5 in AF, higher in respiratory arrhythmia",
-            "hrvlearn", 30),
-]
+_FEATURES = (
+    Feature("cosen", "", "Coefficient of sample entropy: −ln(A / B) + ln(2r / mean RR "
+            "interval). B pairs of intervals lie within r ms of each other, and in A of "
+            "those pairs the next intervals do too; r is the smallest tolerance from 30 "
+            "ms up at which A ≥ 5.", "Lake and Moorman 2011", 12),
+    Feature("dash_rmssd", "", "Root mean square of the differences between successive RR "
+            "intervals, over the mean interval. No extreme interval is trimmed, so "
+            "ectopic beats raise it.", "after Dash 2009", 30),
+    Feature("turning_point_ratio", "", "Fraction of the RR intervals that are longer "
+            "than both neighbours or shorter than both; 2/3 for a random series.",
+            "Dash 2009", 30),
+    Feature("dash_entropy", "", "Shannon entropy of the histogram of the RR intervals in "
+            "16 equal bins, over its maximum, ln 16. The longest and the shortest "
+            "sixteenth of the intervals are left out.", "Dash 2009", 60),
+    Feature("petrenas_irregularity", "Hz", "Fraction of the pairs among 8 successive RR "
+            "intervals that differ by 30 ms or more after a median filter of three "
+            "beats, over the mean interval in s.", "Petrėnas 2015", 15),
+    Feature("petrenas_bigeminy", "", "Mean of (F / S − 1)², where S is the sum of 8 "
+            "successive RR intervals and F their sum after a median filter of three "
+            "beats; near 0 in bigeminy and in sinus rhythm.", "Petrėnas 2015", 15),
+    Feature("zhou_entropy", "", "(k / N) · H / ln N. Each beat's heart rate is coded in "
+            "steps of 5 bpm, up to 315, and three successive codes form a word; N is the "
+            "number of words, k that of distinct ones, and H their Shannon entropy in "
+            "nats.", "Zhou 2015", 60),
+    Feature("premature_share", "%", "Share of the RR intervals that both neighbours "
+            "exceed by over 10 %, as at a premature beat.", "hrvlearn", 30),
+    Feature("max_prematurity", "%", "The most by which an RR interval falls short of the "
+            "shorter of its two neighbours, relative to that neighbour.", "hrvlearn", 10),
+    Feature("bigeminy_share", "%", "Share of the runs of four RR intervals that "
+            "alternate: the middle two differ by over 10 %, while intervals two beats "
+            "apart differ by under a quarter as much, on a logarithmic scale.",
+            "hrvlearn", 10),
+    Feature("steady_share", "%", "Share of the runs of three RR intervals whose longest "
+            "exceeds the shortest by under 3 %; high between ectopic beats, low in "
+            "atrial fibrillation.", "hrvlearn", 30),
+    Feature("median_step", "%", "Median amount by which the longer of two successive RR "
+            "intervals exceeds the shorter, relative to the shorter; scattered ectopic "
+            "beats leave it low.", "hrvlearn", 10),
+    Feature("pattern_distance", "%", "Median distance from a run of three RR intervals "
+            "to the most alike run elsewhere, a distance being the largest of the three "
+            "relative differences; low when any pattern repeats.", "hrvlearn", 60),
+    Feature("rr_autocorrelation", "", "Lag-1 autocorrelation of the RR intervals; "
+            "positive in respiratory sinus arrhythmia, near 0 in atrial fibrillation, "
+            "negative with ectopic beats.", "hrvlearn", 30),
+    Feature("step_autocorrelation", "", "Lag-1 autocorrelation of the differences "
+            "between successive RR intervals; near −0.5 in atrial fibrillation, higher "
+            "in respiratory sinus arrhythmia.", "hrvlearn", 30),
+)
 # fmt: on
 
 
@@ -124,7 +133,7 @@ class IrregularityFeatures(FeatureStep):
         self.n_jobs = n_jobs
 
     def _features(self) -> list[Feature]:
-        return FEATURES
+        return list(_FEATURES)
 
     def _measure(self, record: RRSeries) -> Mapping[str, float]:
         values = self._measure_all([record], self._column_names())[0]

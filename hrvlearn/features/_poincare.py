@@ -6,37 +6,52 @@ import numpy as np
 
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray
-from hrvlearn.features._base import Feature, FeatureStep, ratio
+from hrvlearn.features._base import Feature, FeatureStep, fill_in, ratio
 from hrvlearn.features._statistics import TIE, centre, dot, sample_sd
 from hrvlearn.records._neighbours import run_starts
 from hrvlearn.records._rr_series import RRSeries
 
 _BRENNAN, _TOICHI, _EXTENTS = "Brennan 2001", "Toichi 1997", "Hörtenhuber 2014"
 _PISKORSKI = "Piskorski and Guzik 2011"
+_PLOT = "the points of the Poincaré plot (each RR interval against the one {earlier})"
+_SDS = (
+    f"SD1 and SD2 are the standard deviations of {_PLOT} across and along the line of "
+    "identity."
+)
 # fmt: off
 _FEATURES = (
-    Feature("sd1", "ms", "SD of the points across the line of identity.", _BRENNAN, 30),
-    Feature("sd2", "ms", "SD of the points along the line of identity.", _BRENNAN, 60),
-    Feature("sd1_sd2_ratio", "", "sd1 / sd2.", _BRENNAN, 60),
-    Feature("ellipse_area", "ms²", "π · sd1 · sd2.", _BRENNAN, 60),
-    Feature("extent_l", "ms", "L: range of the points along the line of identity.",
-            _EXTENTS, 300),
-    Feature("extent_t", "ms", "T: range of the points across the line of identity.",
-            _EXTENTS, 300),
-    Feature("extent_ratio", "", "extent_l / extent_t.", _EXTENTS, 300),
-    Feature("toichi_l", "ms", "4 · sd2.", _TOICHI, 60),
-    Feature("toichi_t", "ms", "4 · sd1.", _TOICHI, 60),
-    Feature("csi", "", "Cardiac sympathetic index: toichi_l / toichi_t.", _TOICHI, 60),
-    Feature("cvi", "", "Cardiac vagal index: log10(toichi_l · toichi_t).", _TOICHI, 60),
-    Feature("modified_csi", "ms", "toichi_l² / toichi_t.", "Jeppesen 2014", 60),
-    Feature("porta_index", "%", "Share of the points off the line of identity that lie "
-            "below it.", "Porta 2008", 300),
-    Feature("c1d", "", "Fraction of the squared distances from the line of identity that "
-            "comes from decelerations.", _PISKORSKI, 300),
-    Feature("c2d", "", "Fraction of the variance along the line of identity that comes "
-            "from decelerations; ties count half.", _PISKORSKI, 300),
-    Feature("ccm", "", "Complex correlation measure: mean unsigned area of the triangles "
-            "of three consecutive points, over ellipse_area.", "Karmakar 2009", 60),
+    Feature("sd1", "ms", f"Standard deviation of {_PLOT} across the line of identity.",
+            _BRENNAN, 30),
+    Feature("sd2", "ms", f"Standard deviation of {_PLOT} along the line of identity.",
+            _BRENNAN, 60),
+    Feature("sd1_sd2_ratio", "", f"SD1 / SD2. {_SDS}", _BRENNAN, 60),
+    Feature("ellipse_area", "ms²", f"π · SD1 · SD2. {_SDS}", _BRENNAN, 60),
+    Feature("extent_l", "ms", f"Range of {_PLOT} along the line of identity.", _EXTENTS,
+            300),
+    Feature("extent_t", "ms", f"Range of {_PLOT} across the line of identity.", _EXTENTS,
+            300),
+    Feature("extent_ratio", "", f"Range of {_PLOT} along the line of identity, over its "
+            "range across that line.", _EXTENTS, 300),
+    Feature("toichi_l", "ms", f"Four times the standard deviation of {_PLOT} along the "
+            "line of identity.", _TOICHI, 60),
+    Feature("toichi_t", "ms", f"Four times the standard deviation of {_PLOT} across the "
+            "line of identity.", _TOICHI, 60),
+    Feature("csi", "", f"Cardiac sympathetic index: SD2 / SD1. {_SDS}", _TOICHI, 60),
+    Feature("cvi", "", "Cardiac vagal index: log10(16 · SD1 · SD2), with both in ms. "
+            f"{_SDS}", _TOICHI, 60),
+    Feature("modified_csi", "ms", "Modified cardiac sympathetic index: 4 · SD2² / SD1. "
+            f"{_SDS}", "Jeppesen 2014", 60),
+    Feature("porta_index", "%", "Share of the RR intervals that are shorter than the one "
+            "{earlier}, among those that differ from it.", "Porta 2008", 300),
+    Feature("c1d", "", f"Fraction of the sum of the squared distances of {_PLOT} from "
+            "the line of identity that comes from decelerations, the points above that "
+            "line.", _PISKORSKI, 300),
+    Feature("c2d", "", f"Fraction of the variance of {_PLOT} along the line of identity "
+            "that comes from decelerations, the points above that line; points on it "
+            "count half.", _PISKORSKI, 300),
+    Feature("ccm", "", "Complex correlation measure: the mean unsigned area of the "
+            f"triangles that three successive points form, over π · SD1 · SD2. {_SDS}",
+            "Karmakar 2009", 60),
 )
 # fmt: on
 
@@ -109,7 +124,8 @@ class PoincareFeatures(FeatureStep):
         check_number("lag", self.lag, at_least=1, integer=True)
 
     def _features(self) -> list[Feature]:
-        return list(_FEATURES)
+        earlier = "before" if self.lag == 1 else f"{self.lag} beats before"
+        return list(fill_in(_FEATURES, earlier=earlier))
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         earlier, later = poincare_points(record, self.lag)

@@ -16,6 +16,14 @@ def long_enough(seconds: float, nominal: float) -> bool:
     return seconds >= _SHARE_OF_NOMINAL * nominal
 
 
+def in_words(seconds: float) -> str:
+    """Write a duration in its largest whole unit."""
+    for unit, size in (("h", 3600), ("min", 60)):
+        if seconds >= size and seconds % size == 0:
+            return f"{seconds / size:g} {unit}"
+    return f"{seconds:g} s"
+
+
 def valid_extent(series: RRSeries) -> slice:
     """Locate the intervals from the first valid one to the last, without padding."""
     positions = series.valid.nonzero()[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray, IntArray
-from hrvlearn.features._base import Feature, FeatureStep, ratio
+from hrvlearn.features._base import Feature, FeatureStep, fill_in, ratio
 from hrvlearn.features._statistics import TIE, shannon_entropy
 from hrvlearn.records._neighbours import run_starts, valid_runs
 from hrvlearn.records._rr_series import RRSeries
@@ -31,30 +31,48 @@ _DIFFERENCES_IN_RUN = 6
 _PORTA_LEVELS = 6
 
 _VOSS, _PORTA = "Voss 1996", "Porta 2001"
+SCORE_DEFINITION = (
+    "a score for each run of three successive RR intervals: how many of them lie "
+    "further than {threshold} from the mean interval, negated if the first that does "
+    "is short"
+)
+_CODING = (
+    "A word codes three successive RR intervals, each as 0 (up to {threshold} above "
+    "the mean interval), 1 (further above), 2 (less than {threshold} below) or 3 "
+    "(further below)."
+)
+_RUNS = (
+    "Fraction of the runs of seven RR intervals whose six successive differences are "
+    "all"
+)
+_TRIPLES = (
+    "With the range of the RR intervals cut into six equal levels, the share of the "
+    "runs of three successive intervals"
+)
 # fmt: off
 _FEATURES = (
-    Feature("fwshannon", "", "Shannon entropy, in nats, of the 64 words of three "
-            "symbols.", _VOSS, 300),
-    *(Feature(name, "", f"Rényi entropy of order {order}, in nats, of the words.",
-              _VOSS, 300) for name, order in _RENYI_ORDERS.items()),
-    Feature("forbword", "", "Number of words with a frequency of at most 0.001.",
-            _VOSS, 1800),
-    Feature("wpsum02", "", "Fraction of words made only of the symbols 0 and 2, near the "
-            "mean.", _VOSS, 300),
-    Feature("wpsum13", "", "Fraction of words made only of the symbols 1 and 3, far from "
-            "the mean.", _VOSS, 300),
-    Feature("wsdvar", "", "SD of a word's count of symbols 1 and 3, negated when the "
-            "first of them is 3.", "Wessel 2002", 300),
-    *(Feature(f"plvar{limit}", "", "Fraction of runs of six successive differences that "
-              f"are all under {limit} ms.", _VOSS, 300) for limit in _LOW_VARIABILITY),
-    *(Feature(f"phvar{limit}", "", "Fraction of runs of six successive differences that "
-              f"are all at least {limit} ms.", _VOSS, 300) for limit in _HIGH_VARIABILITY),
-    Feature("porta_0v", "%", "Share of triples with no step between six equal levels.",
+    Feature("fwshannon", "", "Shannon entropy, in nats, of the frequencies of the 64 "
+            f"possible words. {_CODING}", _VOSS, 300),
+    *(Feature(name, "", f"Rényi entropy of order {order}, in nats, of the frequencies "
+              f"of the 64 possible words. {_CODING}", _VOSS, 300)
+      for name, order in _RENYI_ORDERS.items()),
+    Feature("forbword", "", "Number of forbidden words: those of the 64 possible ones "
+            f"that make up at most 0.1 % of all words. {_CODING}", _VOSS, 1800),
+    Feature("wpsum02", "", "Fraction of the runs of three successive RR intervals that "
+            "all lie within {threshold} of the mean interval.", _VOSS, 300),
+    Feature("wpsum13", "", "Fraction of the runs of three successive RR intervals that "
+            "all lie further than {threshold} from the mean interval.", _VOSS, 300),
+    Feature("wsdvar", "", f"Standard deviation of {SCORE_DEFINITION}.", "Wessel 2002", 300),
+    *(Feature(f"plvar{limit}", "", f"{_RUNS} under {limit} ms in size.", _VOSS, 300)
+      for limit in _LOW_VARIABILITY),
+    *(Feature(f"phvar{limit}", "", f"{_RUNS} at least {limit} ms in size.", _VOSS, 300)
+      for limit in _HIGH_VARIABILITY),
+    Feature("porta_0v", "%", f"{_TRIPLES} that stay on one level.", _PORTA, 240),
+    Feature("porta_1v", "%", f"{_TRIPLES} that change level exactly once.", _PORTA, 240),
+    Feature("porta_2lv", "%", f"{_TRIPLES} that change level twice in one direction.",
             _PORTA, 240),
-    Feature("porta_1v", "%", "Share of triples with one step.", _PORTA, 240),
-    Feature("porta_2lv", "%", "Share of triples with two steps in the same direction.",
-            _PORTA, 240),
-    Feature("porta_2uv", "%", "Share of triples with two opposed steps.", _PORTA, 240),
+    Feature("porta_2uv", "%", f"{_TRIPLES} that change level twice, in opposite "
+            "directions.", _PORTA, 240),
 )
 # fmt: on
 
@@ -64,8 +82,8 @@ class SymbolicDynamicsFeatures(FeatureStep):
 
     With μ the mean interval, an interval is coded 1 above (1 + a)μ, 0 above μ, 2 above
     (1 - a)μ and 3 otherwise (Wessel 2002). Words are overlapping runs of three valid
-    neighbours. Also gives the shares of steady and restless runs, and Porta's patterns.
-    `feature_catalogue` defines each column.
+    neighbours. Also gives the shares of runs of low and high variability, and Porta's
+    patterns. `feature_catalogue` defines each column.
 
     Parameters
     ----------
@@ -123,7 +141,7 @@ class SymbolicDynamicsFeatures(FeatureStep):
         check_number("threshold", self.threshold, above=0, below=1)
 
     def _features(self) -> list[Feature]:
-        return list(_FEATURES)
+        return list(fill_in(_FEATURES, threshold=f"{100 * self.threshold:g} %"))
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         counts = word_counts(record, self.threshold)

@@ -6,9 +6,10 @@ import numpy as np
 
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray
-from hrvlearn.features._base import Feature, FeatureStep
+from hrvlearn.features._base import Feature, FeatureStep, fill_in
 from hrvlearn.features._segments import (
     Segments,
+    in_words,
     long_enough,
     over_segments,
     valid_span,
@@ -30,40 +31,44 @@ _PNN_LIMITS = np.array([10 - TIE, 20 + TIE, 50 + TIE])  # ms
 
 _TASK_FORCE = "Task Force 1996"
 _ROBUST = "Hampel 1974"
+_DIFFERENCES = "differences between successive RR intervals"
+_RATES = "heart rate, taken beat by beat as 60000 over the RR interval in ms"
 # fmt: off
 _FEATURES = (
-    Feature("mean_rr", "ms", "Mean interval.", _TASK_FORCE, 10),
-    Feature("median_rr", "ms", "Median interval.", _ROBUST, 10),
-    Feature("min_rr", "ms", "Shortest interval.", _TASK_FORCE, 60),
-    Feature("max_rr", "ms", "Longest interval.", _TASK_FORCE, 60),
-    Feature("mean_hr", "bpm", "60000 / mean_rr.", _TASK_FORCE, 10),
-    Feature("sd_hr", "bpm", "SD of the beat-by-beat heart rate.", "Tarvainen 2014", 60),
-    Feature("hr_range", "bpm", "Highest minus lowest beat-by-beat heart rate.",
-            "Kirti 2018", 120),
-    Feature("sdnn", "ms", "SD of the intervals.", _TASK_FORCE, 60),
-    Feature("cvnn", "", "sdnn / mean_rr.", "Wessel 2002", 60),
-    Feature("mad_rr", "ms", "Robust sdnn: 1.4826 × the median absolute deviation from "
-            "the median.", _ROBUST, 60),
-    Feature("iqr_rr", "ms", "Interquartile range of the intervals.", _ROBUST, 60),
-    Feature("robust_cvnn", "", "mad_rr / median_rr.", _ROBUST, 60),
-    Feature("rmssd", "ms", "Root mean square of successive differences.",
-            _TASK_FORCE, 30),
-    Feature("sdsd", "ms", "SD of successive differences.", _TASK_FORCE, 30),
-    Feature("cvsd", "", "rmssd / mean_rr.", "Dash 2009", 30),
-    Feature("robust_rmssd", "ms", "1.4826 × the median absolute successive difference.",
-            _ROBUST, 30),
-    Feature("nn50", "", "Number of successive differences larger than 50 ms.",
-            _TASK_FORCE, 60),
-    Feature("pnn50", "%", "Share of successive differences larger than 50 ms.",
-            _TASK_FORCE, 60),
-    Feature("pnn20", "%", "Share of successive differences larger than 20 ms.",
-            "Mietus 2002", 60),
-    Feature("pnnl10", "%", "Share of successive differences smaller than 10 ms.",
-            "Wessel 2002", 60),
-    Feature("sdann", "ms", "SD of the mean intervals of 5-minute segments.",
-            _TASK_FORCE, 3600),
-    Feature("sdnn_index", "ms", "Mean of the sdnn of 5-minute segments.",
-            _TASK_FORCE, 3600),
+    Feature("mean_rr", "ms", "Mean RR interval.", _TASK_FORCE, 10),
+    Feature("median_rr", "ms", "Median RR interval.", _ROBUST, 10),
+    Feature("min_rr", "ms", "Shortest RR interval.", _TASK_FORCE, 60),
+    Feature("max_rr", "ms", "Longest RR interval.", _TASK_FORCE, 60),
+    Feature("mean_hr", "bpm", "Mean heart rate: 60000 over the mean RR interval in ms.",
+            _TASK_FORCE, 10),
+    Feature("sd_hr", "bpm", f"Standard deviation of the {_RATES}.", "Tarvainen 2014", 60),
+    Feature("hr_range", "bpm", f"Highest minus lowest {_RATES}.", "Kirti 2018", 120),
+    Feature("sdnn", "ms", "Standard deviation of the RR intervals.", _TASK_FORCE, 60),
+    Feature("cvnn", "", "Coefficient of variation: the standard deviation of the RR "
+            "intervals over their mean.", "Wessel 2002", 60),
+    Feature("mad_rr", "ms", "Robust standard deviation of the RR intervals: 1.4826 times "
+            "their median absolute deviation from the median.", _ROBUST, 60),
+    Feature("iqr_rr", "ms", "Interquartile range of the RR intervals.", _ROBUST, 60),
+    Feature("robust_cvnn", "", "Robust coefficient of variation: 1.4826 times the median "
+            "absolute deviation of the RR intervals, over their median.", _ROBUST, 60),
+    Feature("rmssd", "ms", f"Root mean square of the {_DIFFERENCES}.", _TASK_FORCE, 30),
+    Feature("sdsd", "ms", f"Standard deviation of the {_DIFFERENCES}.", _TASK_FORCE, 30),
+    Feature("cvsd", "", f"Root mean square of the {_DIFFERENCES}, over the mean "
+            "interval.", "Dash 2009", 30),
+    Feature("robust_rmssd", "ms", "1.4826 times the median of the absolute "
+            f"{_DIFFERENCES}.", _ROBUST, 30),
+    Feature("nn50", "", "Number of RR intervals that differ from the one before by more "
+            "than 50 ms.", _TASK_FORCE, 60),
+    Feature("pnn50", "%", "Share of the RR intervals that differ from the one before by "
+            "more than 50 ms.", _TASK_FORCE, 60),
+    Feature("pnn20", "%", "Share of the RR intervals that differ from the one before by "
+            "more than 20 ms.", "Mietus 2002", 60),
+    Feature("pnnl10", "%", "Share of the RR intervals that differ from the one before by "
+            "less than 10 ms.", "Wessel 2002", 60),
+    Feature("sdann", "ms", "Standard deviation of the mean RR intervals of successive "
+            "segments of {segment}.", _TASK_FORCE, 3600),
+    Feature("sdnn_index", "ms", "Standard deviation of the RR intervals within a segment "
+            "of {segment}, averaged over the segments.", _TASK_FORCE, 3600),
 )
 # fmt: on
 
@@ -130,7 +135,7 @@ class TimeDomainFeatures(FeatureStep):
         check_number("segment_seconds", self.segment_seconds, above=0)
 
     def _features(self) -> list[Feature]:
-        return list(_FEATURES)
+        return list(fill_in(_FEATURES, segment=in_words(self.segment_seconds)))
 
     def _measure(self, record: RRSeries) -> dict[str, float]:
         intervals = record.intervals[record.valid]
