@@ -1,8 +1,11 @@
-"""Start-up: the command's help, the import, and compiling once, also when read-only.
+"""Start-up: the help, the import, ``hrvlearn analyze``, and compiling when read-only.
 
-Run as ``python -m benchmarks.speed_startup``.
+Run as ``python -m benchmarks.speed_startup [--against FOLDER]``. It needs record 100 of
+mitdb, which is half an hour long.
 """
 
+import argparse
+import compileall
 import os
 import shutil
 import subprocess
@@ -12,7 +15,9 @@ import time
 from pathlib import Path
 
 import hrvlearn
+from hrvlearn.datasets import download_database
 
+PACKAGE = Path(hrvlearn.__file__).parent
 EVERY_STEP = """
 import warnings
 import hrvlearn as h
@@ -45,11 +50,36 @@ def wall_seconds(*arguments, repeats=5, **options):
     return min(times)
 
 
+def copy_package(source, home):
+    """Copy a package without its caches, to where a process in `home` imports it."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(source, home / "hrvlearn", ignore=ignored)
+
+
+def compare_analyze(packages, folder, repeats=9):
+    """Time the command as just installed, and then in turns with any other version."""
+    record = download_database("mitdb", ["100"]) / "100.hea"
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
+    command = ("-m", "hrvlearn", "analyze", record)
+    times = {name: [] for name in packages}
+    for name, source in packages.items():
+        compileall.compile_dir(copy_package(source, folder / name), quiet=1)  # as pip
+    for _ in range(1 + repeats):
+        for name in packages:
+            times[name].append(
+                wall_seconds(*command, repeats=1, cwd=folder / name, env=environment)
+            )
+    for name, (first, *later) in times.items():
+        print(f"analyze, {name}: first run {first:.1f} s, then {min(later):.2f} s")
+    if "other" in times:
+        print(
+            f"Later runs: {min(times['this']) / min(times['other']):.2f} times as long"
+        )
+
+
 def first_and_second_run(home):
     """Time every step in a copy of the package that cannot hold numba's cache."""
-    package = home / "hrvlearn"
-    ignored = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(Path(hrvlearn.__file__).parent, package, ignore=ignored)
+    package = copy_package(PACKAGE, home)
     # A file in the cache folder's place blocks writing for root too, as modes do not.
     for source in package.rglob("__init__.py"):
         source.with_name("__pycache__").touch()
@@ -66,6 +96,11 @@ def first_and_second_run(home):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, help="a checkout of another version")
+    against = parser.parse_args().against
+    packages = {"this": PACKAGE} | ({"other": against / "hrvlearn"} if against else {})
+
     print(f"hrvlearn --help: {wall_seconds('-m', 'hrvlearn', '--help'):.2f} s")
     for code in (
         "import sklearn",
@@ -73,6 +108,8 @@ def main():
         "from hrvlearn import RPeakDetector, EctopyFilter, HRVFeatures",
     ):
         print(f"{code}: {wall_seconds('-c', code):.2f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        compare_analyze(packages, Path(folder))
     with tempfile.TemporaryDirectory() as folder:
         first, second = first_and_second_run(Path(folder))
     print(

@@ -21,7 +21,7 @@ COMPILING = "Compiling, which takes some seconds. Later runs reuse the result."
 _SELDOM_USED = ("scipy.stats", "numpy.f2py", "numpy.testing")
 # New objects between two collections. At Python's 700, the collector searches the
 # modules again and again while they load.
-_COLLECT_EVERY = 200_000
+_COLLECT_EVERY = 1_000_000
 
 
 def start(*, one_recording: bool = False) -> None:

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from sklearn import get_config
-from sklearn.pipeline import Pipeline
 from sklearn.utils import check_array
 from sklearn.utils.metadata_routing import (
     MetadataRouter,
@@ -83,7 +82,7 @@ def group_parameters(estimator: Any) -> list[str]:
     """Name the arguments of `fit` that take the subjects when there is no routing."""
     from sklearn.feature_selection import RFECV
 
-    if not isinstance(estimator, Pipeline):
+    if not _is_pipeline(estimator):
         splits = is_search(estimator) or isinstance(estimator, RFECV)
         return ["groups"] if splits or has_fit_parameter(estimator, "groups") else []
     names = []
@@ -99,7 +98,7 @@ def weight_parameter(estimator: Any) -> str | None:
     """Name the argument of `fit` that weighs the rows when there is no routing."""
     from sklearn.ensemble import VotingClassifier
 
-    if isinstance(estimator, Pipeline):
+    if _is_pipeline(estimator):
         name, last = estimator.steps[-1]
         resamples = any(hasattr(step, "fit_resample") for _, step in estimator.steps)
         inner = None if resamples else weight_parameter(last)
@@ -118,7 +117,7 @@ def weight_parameter(estimator: Any) -> str | None:
 
 def final_classifier(estimator: Any) -> Any:
     """Return the model at the end of any pipelines and searches."""
-    if isinstance(estimator, Pipeline):
+    if _is_pipeline(estimator):
         return final_classifier(estimator[-1])
     return final_classifier(estimator.estimator) if is_search(estimator) else estimator
 
@@ -149,6 +148,12 @@ def check_weights(sample_weight: Any, n_rows: int) -> FloatArray:
     if weights.min() < 0 or not weights.any():
         raise ValueError("sample_weight must not be negative, nor zero in every row.")
     return weights
+
+
+def _is_pipeline(estimator: Any) -> bool:
+    from sklearn.pipeline import Pipeline
+
+    return isinstance(estimator, Pipeline)
 
 
 def _swaps_steps(search: Any) -> bool:

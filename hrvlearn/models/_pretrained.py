@@ -6,8 +6,6 @@ The two files of its interval model are written by ``python -m training.rhythm_m
 import json
 from pathlib import Path
 
-from sklearn.pipeline import Pipeline
-
 from hrvlearn._nn import Arrays, load_weights
 from hrvlearn._params import check_flag
 from hrvlearn.ecg._labelling.network import shipped_network
@@ -87,6 +85,5 @@ def classifier_from_arrays(
         min_seconds=MIN_SECONDS, undetermined_label=UNDETERMINED
     )
     model = TableClassifier(TrainedNetworks(arrays), undetermined_label=UNDETERMINED)
-    model.pipeline_ = Pipeline([("estimator", model.estimator)])
     model.classes_, model.class_shares_ = arrays["classes"], arrays["class_shares"]
     return classifier._adopt(model, WINDOW_SECONDS, edition)

@@ -254,6 +254,12 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
             "min_seconds", self.min_seconds, at_least=0, at_most=30, optional=True
         )
 
+    @property
+    def pipeline_(self) -> Any:
+        """The fitted steps from the features to the classes."""
+        check_is_fitted(self)
+        return self._model.pipeline_
+
     def _table_model(self) -> TableClassifier:
         """Return the unfitted model that `fit` trains on `_measure_rows(X)`."""
         return TableClassifier(
@@ -268,7 +274,7 @@ class RhythmClassifier(ClassifierMixin, PartsRouter, RecordEstimator):
     def _adopt(self, model: TableClassifier, longest: float, edition: int) -> Self:
         """Become fitted, with a model of rows that lasted up to `longest` seconds."""
         self._model, self._edition, self._waveform_network = model, edition, None
-        self.classes_, self.pipeline_ = model.classes_, model.pipeline_
+        self.classes_ = model.classes_
         self.feature_names_ = np.array(self._column_names(), dtype=object)
         self.window_seconds_ = _window_seconds(longest)
         return self

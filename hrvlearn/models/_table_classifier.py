@@ -2,13 +2,12 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin, clone
-from sklearn.pipeline import Pipeline
-from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_consistent_length, check_random_state, get_tags
 from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.metaestimators import available_if
@@ -29,6 +28,7 @@ from hrvlearn.models._metadata import (
     splits_by_group,
     take_rows,
 )
+from hrvlearn.models._networks import TrainedNetworks
 
 
 def gives_probabilities(model: Any) -> bool:
@@ -61,10 +61,22 @@ class TableClassifier(ClassifierMixin, PartsRouter):
         self.undetermined_label = undetermined_label
         self.random_state = random_state
 
+    @cached_property
+    def pipeline_(self) -> Any:
+        """The fitted steps, which `fit` sets unless the estimator comes trained.
+
+        Importing `Pipeline` takes 0.1 s, which an ECG's analysis need not spend.
+        """
+        if not isinstance(self.estimator, TrainedNetworks):
+            raise AttributeError("pipeline_ is set by fit.")
+        return _pipeline([("estimator", self.estimator)])
+
     @property
     def least_probability(self) -> float:
         """The probability that a class must exceed; only the shipped model has one."""
-        return getattr(self.pipeline_[-1], "least_probability", 0)
+        is_trained = isinstance(self.estimator, TrainedNetworks)
+        final = self.estimator if is_trained else self.pipeline_[-1]
+        return getattr(final, "least_probability", 0)
 
     def fit(
         self,
@@ -107,7 +119,7 @@ class TableClassifier(ClassifierMixin, PartsRouter):
         self.class_factors_ = fit_balanced(
             estimator, X, labels, for_estimator, sampler, self.class_weight, rng
         )
-        self.pipeline_ = Pipeline([*front, ("estimator", estimator)])
+        self.pipeline_ = _pipeline([*front, ("estimator", estimator)])
         totals = np.bincount(codes, metadata.get("sample_weight"))
         self.classes_, self.class_shares_ = classes, totals / totals.sum()
         return self
@@ -178,6 +190,7 @@ class TableClassifier(ClassifierMixin, PartsRouter):
 
     def _front_steps(self, rng: np.random.RandomState) -> list[tuple[str, Any]]:
         from sklearn.impute import SimpleImputer
+        from sklearn.preprocessing import StandardScaler
 
         steps: list[tuple[str, Any]] = []
         takes_nan = get_tags(self.estimator).input_tags.allow_nan
@@ -209,6 +222,12 @@ class TableClassifier(ClassifierMixin, PartsRouter):
         if not (group_parameters(self.estimator) or splits_by_group(self.estimator)):
             metadata = metadata | {"groups": None}
         return given(**metadata), given(**dict.fromkeys(names, groups))
+
+
+def _pipeline(steps: list[tuple[str, Any]]) -> Any:
+    from sklearn.pipeline import Pipeline
+
+    return Pipeline(steps)
 
 
 def _is_measured(table: FloatArray) -> BoolArray:

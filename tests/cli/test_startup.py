@@ -60,3 +60,12 @@ def test_a_process_of_its_own_gives_the_same_results_and_then_is_silent(run, edf
     done = python(*command)
     assert json.loads(done.stdout) == expected
     assert done.stderr == ""
+
+
+def test_an_analysis_imports_no_large_module_that_it_does_not_use(edf):
+    command = ("-X", "importtime", "-m", "hrvlearn", "analyze", edf)
+    python(*command)  # compiling may import more
+    imported = {line.split()[-1] for line in python(*command).stderr.splitlines()}
+    assert "sklearn.base" in imported
+    unused = ("scipy.signal.", "scipy.stats.", "scipy.optimize.", "sklearn.ensemble.")
+    assert not [name for name in imported if name.startswith((*unused, "matplotlib"))]
