@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hrvlearn._console import for_stdout
 from hrvlearn._pickling import stamp, unstamp
 from hrvlearn._typing import FloatArray
 from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
@@ -83,7 +84,7 @@ class Analysis:
     _marked: RRSeries  # as a filter leaves it, even if none is applied
     _measures: list[Measure]
     _band_cautions: dict[str, str]
-    _channel: str | None = None  # if the file holds several
+    _channel: str | None = None  # or column, if the file holds several
     _pauses: FloatArray | None = None  # None for intervals
     _alarms: dict[str, str] = field(default_factory=dict)
     _epochs: Sequence[Epoch] = ()
@@ -180,7 +181,7 @@ class Analysis:
         return None
 
     def __str__(self) -> str:
-        return as_text(self)
+        return for_stdout(as_text(self))
 
     def __repr__(self) -> str:
         return (

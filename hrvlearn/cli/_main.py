@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 import hrvlearn
+from hrvlearn._console import spelling_out_unprintables
 from hrvlearn._messages import explain, show_warning
 from hrvlearn.cli._analyze import analyze
 from hrvlearn.cli._beats import beats
-from hrvlearn.cli._console import spelling_out_unprintables
 from hrvlearn.cli._evaluate import evaluate
 from hrvlearn.cli._features import features
 from hrvlearn.cli._fetch import fetch
@@ -18,6 +18,7 @@ _EXAMPLES = """\b
 Examples:
   hrvlearn analyze holter.edf --report holter.html
   hrvlearn features recordings/ -o table.csv --window 300 --jobs 4
+  hrvlearn beats rest.edf -o rest_beats.csv
   hrvlearn evaluate
   hrvlearn fetch mitdb
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hrvlearn._console import for_stdout
 from hrvlearn._typing import Rows
 from hrvlearn.evaluation._cross_validation import predict_and_test, summarise, unfitted
 from hrvlearn.evaluation._folds.fitting import Predictions, of_subjects
@@ -75,7 +76,7 @@ class ModelComparison:
         ]
         if self.by_subject and first.n_subjects < first.predictions.size:
             lines += ["", "By subject", *self.by_subject._tables()]
-        return "\n".join(lines)
+        return for_stdout("\n".join(lines))
 
     def _tables(self) -> list[str]:
         scores = _in_words(self.scores, "")

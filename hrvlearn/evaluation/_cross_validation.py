@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import clone
 
+from hrvlearn._console import for_stdout
 from hrvlearn._params import check_flag
 from hrvlearn._typing import FloatArray, IntArray, Rows
 from hrvlearn.evaluation._folds.fitting import (
@@ -94,7 +95,7 @@ class CrossValidationResult(ClassificationScores):
         lines = [super().__str__()]
         if self.by_subject and self.n_subjects < self.predictions.size:
             lines += ["", "By subject", *self.by_subject._score_lines()]
-        return "\n".join(lines)
+        return for_stdout("\n".join(lines))
 
     def _headlines(self) -> list[str]:
         f1, *others = self._score_lines()

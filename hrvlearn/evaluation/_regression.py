@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hrvlearn._console import for_stdout
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.evaluation._scores import fold_line, p_value_lines, score_line
 
@@ -73,7 +74,7 @@ class RegressionResult:
         lines = [*self._score_lines(), fold_line(self.fold_mae, "#.4g")]
         if self.by_subject and self.n_subjects < self.predictions.size:
             lines += ["", "By subject", *self.by_subject._score_lines()]
-        return "\n".join(lines)
+        return for_stdout("\n".join(lines))
 
     def _score_lines(self) -> list[str]:
         return [

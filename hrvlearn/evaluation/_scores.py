@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_random_state
 
+from hrvlearn._console import for_stdout
 from hrvlearn._params import check_number
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.evaluation._labels import as_labels, check_same_rows
@@ -71,16 +72,15 @@ class ClassificationScores:
         columns = [*CLASS_METRICS, "f1_low", "f1_high", "n_rows", "n_subjects"]
         table = self.per_class[columns].rename_axis(None)
         confusion = self.confusion_matrix.rename_axis(index=None, columns=None)
-        return "\n".join(
-            [
-                table.to_string(float_format="{:.3f}".format),
-                "",
-                *self._headlines(),
-                "",
-                "Confusion matrix (true down, predicted across)",
-                confusion.to_string(),
-            ]
-        )
+        lines = [
+            table.to_string(float_format="{:.3f}".format),
+            "",
+            *self._headlines(),
+            "",
+            "Confusion matrix (true down, predicted across)",
+            confusion.to_string(),
+        ]
+        return for_stdout("\n".join(lines))
 
     def _headlines(self) -> list[str]:
         return [score_line("Macro F1", self.macro_f1, self.macro_f1_interval, self)]

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from hrvlearn._console import for_stdout
 from hrvlearn._typing import IntArray
 from hrvlearn.evaluation._cross_validation import CrossValidationResult
 from hrvlearn.evaluation._regression import RegressionResult
@@ -102,7 +103,7 @@ class SelectionResult:
         ]
         if len(chosen) > _CLUSTERS_SHOWN:
             lines.append(f"and {len(chosen) - _CLUSTERS_SHOWN} more, in .clusters")
-        return "\n".join(lines)
+        return for_stdout("\n".join(lines))
 
     def _cluster_line(self, cluster: Any) -> str:
         shares = self.frequencies[list(cluster.features)]

@@ -7,10 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from sklearn.linear_model import LinearRegression, LogisticRegression
 
+from hrvlearn import analyze
+from hrvlearn._console import spelling_out_unprintables
 from hrvlearn.cli import main
-from hrvlearn.cli._console import spelling_out_unprintables
+from hrvlearn.evaluation import cross_validate_subjects
 
 NAME = "Łódź² 心電 Ж 😀.txt"
 SPELT = {
@@ -47,6 +51,23 @@ def test_a_summary_keeps_its_name_and_units(run_in, write_rr, encoding):
     summary, _ = run_in(encoding, "analyze", NAME)
     assert summary.splitlines()[0] == SPELT[encoding]
     assert (" ms²" if encoding in ("cp1252", "utf-8") else " ms^2") in summary
+
+
+@pytest.mark.parametrize("encoding", ["cp874", "cp866", "utf-8"])
+def test_results_print_from_python_too(monkeypatch, write_rr, encoding):
+    groups = np.arange(40) // 2
+    X, y = np.random.default_rng(0).normal(size=(40, 2)), groups % 2
+    results = [
+        cross_validate_subjects(LogisticRegression(), X, y, groups),
+        cross_validate_subjects(LinearRegression(), X, X[:, 0] + y, groups),
+        analyze(write_rr(NAME)),
+    ]
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", stream)
+    print(*results, flush=True)
+    shown = stream.buffer.getvalue().decode(encoding)
+    words = ["±", "R²", "ms²"] if encoding == "utf-8" else ["+/-", "R^2", "ms^2"]
+    assert all(word in shown for word in words)
 
 
 def test_json_loses_nothing(run_in, write_rr):

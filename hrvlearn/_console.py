@@ -14,7 +14,14 @@ from contextlib import contextmanager, suppress
 _ERROR_HANDLER = "hrvlearn.spell_out"
 _STAND_INS = {"²": "^2", "±": "+/-", "µ": "u", "…": "..."}
 # Only in these words, so that a file named "a².txt" is not shown as another, "a^2.txt".
-_OWN_WORDS = re.compile(r"(?<!\S)(ms²(/Hz)?|±|µ[sV]|…)(?=[.,;)]*(\s|$))")
+_OWN_WORDS = re.compile(r"(?<!\S)(ms²(/Hz)?|R²|±|µ[sV]|…)(?=[.,;)]*(\s|$))")
+
+
+def for_stdout(text: str) -> str:
+    """Spell out what `print` could not encode, and would raise an error for."""
+    codecs.register_error(_ERROR_HANDLER, _spell_out)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, _ERROR_HANDLER).decode(encoding)
 
 
 @contextmanager
@@ -29,9 +36,8 @@ def spelling_out_unprintables() -> Iterator[None]:
         yield
     finally:
         for stream, handler in zip(streams, handlers, strict=True):
-            with suppress(
-                OSError, ValueError
-            ):  # it flushes, and the reader may be gone
+            # It flushes, and the reader may be gone.
+            with suppress(OSError, ValueError):
                 stream.reconfigure(errors=handler)
 
 
