@@ -156,7 +156,7 @@ def analyze(
     )
     settings.check()
     with collect_warnings() as heard:
-        name, recording = open_source(source, settings)
+        name, recording, channel = open_source(source, settings)
         path = Path(source) if isinstance(source, str | PathLike) else path_of(source)
         path = path.expanduser()
         own_events = [] if events is None else find_events(settings, path, recording)
@@ -164,13 +164,13 @@ def analyze(
         ecg = None if signal and signal.is_pulse_wave else signal
         if signal and signal.is_pulse_wave:
             settings = settings.for_pulse_wave()
-        channel = printable(signal.channel) if signal and signal.channel else None
         series, reading = find_labelled_beats(recording, settings, progress)
         corrections = find_corrections(settings, path, recording, series)
         if corrections and corrections.n_edits:
             series, reading = corrections.beats, None
         if not series.valid.any():
-            where = name if channel is None else f"channel {channel} of {name}"
+            term = "channel" if signal else "column"
+            where = name if channel is None else f"{term} {channel} of {name}"
             raise ValueError(
                 f"No valid interval between heartbeats was found in {where}. If it is a "
                 f"signal, check {option('channel')} and {option('fs')}. {NAME_THE_SPECIES}"

@@ -14,7 +14,7 @@ from hrvlearn.analysis._companions import companion, is_by_recording
 from hrvlearn.analysis._corrections import Corrections
 from hrvlearn.analysis._edits import read_corrections
 from hrvlearn.analysis._output import printable
-from hrvlearn.analysis._settings import Settings
+from hrvlearn.analysis._settings import FILE_OPTIONS, Settings
 from hrvlearn.ecg._labelling.kinds import with_labels
 from hrvlearn.ecg._labelling.network import shipped_network
 from hrvlearn.exceptions import ReadWarning
@@ -41,24 +41,27 @@ def with_species(source: Any, species: str) -> tuple[Any, str]:
     return source.replace(species=species), species
 
 
-def open_source(source: object, settings: Settings) -> tuple[str, Recording]:
-    """Return the name to show for a path or a record, and its recording."""
+def open_source(
+    source: object, settings: Settings
+) -> tuple[str, Recording, str | None]:
+    """Return the name to show, the recording, and its channel among a file's several."""
     if isinstance(source, str | PathLike):
-        return printable(Path(source).name), settings.open(Path(source))
+        recording, channel = settings.open_with_channel(Path(source))
+        return printable(Path(source).name), recording, channel and printable(channel)
     if not isinstance(source, ECG | PPG | RRSeries):
         raise TypeError(
             "analyze takes a path, an ECG, a PPG or an RRSeries; got "
             f"{type(source).__name__}. Wrap an array as ECG(signal, fs), PPG(signal, fs) "
             "or RRSeries(intervals), and give a list of files to measure_files."
         )
-    for name in ("fs", "unit", "column", "channel", "kind"):
+    for name in FILE_OPTIONS:
         if getattr(settings, name) is not None:
             raise ValueError(
                 f"{name} is for files; a record carries its own. Leave it out."
             )
     record = source._unpadded()
     recording = record if isinstance(record, RRSeries) else ECGSource.from_ecg(record)
-    return printable(source.name or "recording"), recording
+    return printable(source.name or "recording"), recording, None
 
 
 def find_labelled_beats(

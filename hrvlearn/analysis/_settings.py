@@ -17,6 +17,7 @@ FILTERS = {
     "percentage": "PercentageFilter",
     "annotation": "AnnotationFilter",
 }
+FILE_OPTIONS = ("fs", "unit", "column", "channel", "kind")
 # They change no number here, and would make an unfinished batch start again.
 _WITHOUT_EFFECT = ("drop_undefined", "fs", "n_jobs", "unit")
 # Named only when set, for the same reason.
@@ -60,6 +61,11 @@ class Settings:
         return _spelled("none" if self.filter is None else self.filter)
 
     @property
+    def reading_options(self) -> dict[str, Any]:
+        """The options that `read` takes."""
+        return {name: getattr(self, name) for name in (*FILE_OPTIONS, "species")}
+
+    @property
     def judges_rhythm(self) -> bool:
         """Whether the rhythm model has learned from this species."""
         return self.species in self._judged_species
@@ -79,9 +85,7 @@ class Settings:
         from hrvlearn.io._request import reading
         from hrvlearn.models._timeline import check_model
 
-        with reading(
-            "", self.fs, self.unit, self.column, self.channel, self.species, self.kind
-        ):
+        with reading("", **self.reading_options):
             pass  # it checks these on entry
         for step in self._steps():
             parts = step.get_params().values() if hasattr(step, "get_params") else ()
@@ -103,16 +107,13 @@ class Settings:
         """Return a file's `RRSeries`, or its `ECGSource`, which is read on demand."""
         from hrvlearn.io._read import read_source
 
-        return read_source(
-            path,
-            fs=self.fs,
-            unit=self.unit,
-            column=self.column,
-            channel=self.channel,
-            species=self.species,
-            kind=self.kind,
-            lead="best",
-        )
+        return read_source(path, **self.reading_options, lead="best")
+
+    def open_with_channel(self, path: Path) -> tuple[Any, str | None]:
+        """Do as `open`, and name the channel or column if the file has several."""
+        from hrvlearn.io._read import read_with_channel
+
+        return read_with_channel(path, **self.reading_options, lead="best")
 
     def make_detector(self) -> Any:
         """Return the R-peak detector."""

@@ -95,9 +95,10 @@ def quality_facts(analysis: Analysis) -> dict[str, str]:
     fs, series, seconds = analysis._fs, analysis.filtered, analysis._valid_seconds
     rr_filter = analysis._settings.filter_name.partition("(")[0]
     signal = "Pulse wave (PPG)" if analysis._is_pulse_wave else "ECG"
+    term = "Channel" if fs else "Column"
     return {
         "Recording": f"{signal} at {fs:g} Hz" if fs else "RR intervals",
-        **({"Channel": analysis._channel} if analysis._channel else {}),
+        **({term: analysis._channel} if analysis._channel else {}),
         **({} if series.species == HUMAN else {"Species": series.species}),
         "Duration": format_duration(analysis._duration),
         "Beats": f"{analysis.beats.beat_times.size:,}",

@@ -89,7 +89,7 @@ def write_beats(
     settings = Settings(fs, unit, column, channel, detector, species=species, kind=kind)
     settings.check()
     with collect_warnings() as heard:
-        name, recording = open_source(source, settings)
+        name, recording, _ = open_source(source, settings)
         beats, reading = find_labelled_beats(recording, settings, progress)
         timeline = settings.find_rhythm(recording, beats, reading)
         doubts = _doubts(beats, timeline.rhythm_at(beats.beat_times) == "AF")

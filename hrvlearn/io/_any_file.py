@@ -117,9 +117,9 @@ def _read_workbook(request: Request) -> ECGSource | RRSeries:
     recordings, errors = {}, {}
     sheets = workbook.read_sheets(request.path)
     for name, text in sheets.items():
-        attempt = replace(request, notes=[])
+        attempt = request.attempt()
         try:
-            recordings[name] = (_read_text(text, attempt), attempt.notes)
+            recordings[name] = (_read_text(text, attempt), attempt)
         except ReadError as error:
             errors[name] = error
     if len(recordings) > 1:
@@ -130,8 +130,8 @@ def _read_workbook(request: Request) -> ECGSource | RRSeries:
     if not recordings:
         longest = max(errors, key=lambda name: len(sheets[name].whole()), default=None)
         raise ReadError("It is empty.") if longest is None else errors[longest]
-    ((recording, notes),) = recordings.values()
-    request.notes.extend(notes)
+    ((recording, attempt),) = recordings.values()
+    request.adopt(attempt)
     return recording
 
 

@@ -37,7 +37,7 @@ _DAMAGED = "The archive is truncated or corrupt"
 class _Reading(NamedTuple):
     member: str
     recording: ECGSource | RRSeries
-    notes: list[str]
+    attempt: Request
 
 
 def is_gzip(head: bytes) -> bool:
@@ -82,7 +82,7 @@ def read_zip(
         if request.path.suffix.lower() == ".npz":
             return read_npz(files, request)
         chosen = _choose(scratch.path, inner, read_file)
-        request.notes.extend(chosen.notes)
+        request.adopt(chosen.attempt)
         return _holding(chosen.recording, scratch)
 
 
@@ -188,14 +188,15 @@ def _choose(folder: Path, request: Request, read_file: Reader) -> _Reading:
     paths = {p.relative_to(folder).as_posix(): p for p in list_recordings(folder)}
     if len(paths) == 1:
         ((member, path),) = paths.items()
-        return _Reading(member, read_file(replace(request, path=path)), [])
+        attempt = request.attempt(path=path)
+        return _Reading(member, read_file(attempt), attempt)
     errors: dict[str, str] = {}
     pulse_waves: list[PulseWaveFound] = []  # they count only if nothing else is read
     # A stated kind would make anything pass, so at first it only picks among the rest.
     for kind in dict.fromkeys([None, request.kind]):
         readings: list[_Reading] = []
         for member, path in paths.items():
-            attempt = replace(request, path=path, kind=kind, notes=[])
+            attempt = request.attempt(path=path, kind=kind)
             try:
                 recording = _read_member(read_file, attempt, request.kind)
             except ValueError as error:
@@ -204,7 +205,7 @@ def _choose(folder: Path, request: Request, read_file: Reader) -> _Reading:
                 pulse_waves += [error] if isinstance(error, PulseWaveFound) else []
                 continue
             if request.kind in (None, kind_of(recording)):
-                readings.append(_Reading(member, recording, attempt.notes))
+                readings.append(_Reading(member, recording, attempt))
             if len(readings) > _MOST_LISTED:
                 break
         if len(readings) == 1:
@@ -230,14 +231,14 @@ def _read_member(
 
 def _one_of_several(reading: _Reading, errors: dict[str, str]) -> _Reading:
     """Say which member was read, and warn if one that is named alike could not be."""
-    member, recording, notes = reading
+    member, recording, attempt = reading
     for other, error in errors.items():
         if other != member and re.sub(r"\d", "", other) == re.sub(r"\d", "", member):
-            notes.append(f"Its {member} was read, since {other} cannot be. {error}")
+            attempt.warn(f"Its {member} was read, since {other} cannot be. {error}")
     if isinstance(recording, ECGSource):
         channel = f"{recording.channel} in {member}" if recording.channel else member
         recording = replace(recording, channel=channel)
-    return _Reading(member, recording, notes)
+    return _Reading(member, recording, attempt)
 
 
 def _several(readings: list[_Reading], request: Request) -> ReadError:

@@ -93,6 +93,12 @@ def find_label(labels: Sequence[str], wish: int | str, kind: str) -> int:
     )
 
 
+def label_or_position(labels: Sequence[str], position: int) -> str:
+    """Return a label or, where that does not tell the channel, its position."""
+    label = labels[position]
+    return label if label and labels.count(label) == 1 else str(position)
+
+
 def list_labels(labels: Sequence[str]) -> str:
     """List labels with their positions, for an error message."""
     shown = [

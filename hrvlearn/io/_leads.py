@@ -11,6 +11,7 @@ from hrvlearn.io._channels import (
     ecg_rank,
     ecg_ranks,
     find_label,
+    label_or_position,
     list_labels,
     names_other_signal,
     names_pulse_wave,
@@ -75,10 +76,11 @@ class Channels:
         else:
             lead = self._by_name(named) if named else self._by_content()
         self.request.notes.extend(lead.notes)
+        name = label_or_position(self.labels, lead.position)
         is_one_of_several = len({*self._all, lead.position}) > 1
         return replace(
             lead.source,
-            channel=self._name(lead.position) if is_one_of_several else None,
+            channel=name if is_one_of_several else None,
             is_pulse_wave=self.request.kind == "ppg",
         )
 
@@ -87,7 +89,7 @@ class Channels:
         return range(len(self.labels)) if self.signals is None else self.signals
 
     def _open(self, position: int) -> _Lead:
-        attempt = replace(self.request, notes=[])
+        attempt = self.request.attempt()
         try:
             source = self.opener(position, attempt)
         except ReadError:  # a pulse wave may be sampled too slowly for an ECG
@@ -103,11 +105,6 @@ class Channels:
                 yield self._open(position)
             except ReadError as error:  # such as a channel that is too slow for an ECG
                 self._errors[position] = error
-
-    def _name(self, position: int) -> str:
-        """Return a label or, where that does not tell the channel, its position."""
-        label = self.labels[position]
-        return label if label and self.labels.count(label) == 1 else str(position)
 
     def _title(self, position: int) -> str:
         label = self.labels[position]

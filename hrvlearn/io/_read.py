@@ -15,7 +15,7 @@ from hrvlearn.io._formats.wfdb_annotations import LONGEST_INTERVAL
 from hrvlearn.io._formats.wfdb_objects import from_annotation, from_record
 from hrvlearn.io._pulse_waves import PulseWaveFound
 from hrvlearn.io._recordings import kind_of
-from hrvlearn.io._request import LeadChoice, Request, option, reading
+from hrvlearn.io._request import Request, option, reading
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._ppg import PPG
@@ -114,20 +114,24 @@ def read(
         return recording
 
 
-def read_source(
-    path: str | PathLike[str],
-    *,
-    fs: float | None = None,
-    unit: str | None = None,
-    column: int | str | None = None,
-    channel: int | str | None = None,
-    species: str = HUMAN,
-    kind: str | None = None,
-    lead: LeadChoice = "unchecked",
-) -> ECGSource | RRSeries:
-    """Do as `read`, but leave samples in their file where its format allows that."""
-    with reading(path, fs, unit, column, channel, species, kind, lead) as request:
+def read_source(path: str | PathLike[str], **options: Any) -> ECGSource | RRSeries:
+    """Do as `read`, but leave samples in their file where its format allows that.
+
+    The options are those of `reading`.
+    """
+    with reading(path, **options) as request:
         return _as_requested(read_file, request)
+
+
+def read_with_channel(
+    path: str | PathLike[str], **options: Any
+) -> tuple[ECGSource | RRSeries, str | None]:
+    """Do as `read_source`, and name the channel or column if the file has several."""
+    with reading(path, **options) as request:
+        recording = _as_requested(read_file, request)
+    if isinstance(recording, ECGSource):
+        return recording, recording.channel
+    return recording, request.picked[-1] if request.picked else None
 
 
 def _find_reader(source: Any) -> tuple[str | PathLike[str], _Reader]:

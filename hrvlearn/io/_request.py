@@ -3,10 +3,10 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from hrvlearn._params import check_choice, check_number
 from hrvlearn.exceptions import ReadError, ReadWarning
@@ -33,6 +33,8 @@ class Request:
     kind: str | None = None
     lead: LeadChoice = "unchecked"
     notes: list[str] = field(default_factory=list)
+    # The column that beats were taken from, if there was a choice; a series cannot say.
+    picked: list[str] = field(default_factory=list)
     # The .gz file that `path` came from, the archives around it, and their sizes in bytes.
     packed: Path | None = None
     depth: int = 0
@@ -51,6 +53,15 @@ class Request:
     def warn(self, message: str) -> None:
         """Note a warning, to be raised only if the reading succeeds."""
         self.notes.append(message)
+
+    def attempt(self, **changes: Any) -> Self:
+        """Return a request for a reading that may be dropped, with all that it notes."""
+        return replace(self, notes=[], picked=[], **changes)
+
+    def adopt(self, attempt: Self) -> None:
+        """Take over what an attempt has noted."""
+        self.notes.extend(attempt.notes)
+        self.picked.extend(attempt.picked)
 
 
 def option(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +61,26 @@ def test_a_lone_channel_is_not_named():
     result = analyze(write(ECG=LIVE))
     assert "Channel" not in str(result)
     assert result.to_dict()["recording"]["channel"] is None
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [("hr;RR (ms);corrected RR\n", "RR (ms)"), ("hr;;sdnn\n", "1")],
+)
+@pytest.mark.parametrize("path", ["beats.csv", "study.zip"])
+def test_a_column_of_intervals_among_others_is_named(header, name, path):
+    text = header + "".join(f"75;{790 + n * 37 % 23};800\n" for n in range(100))
+    Path("beats.csv").write_text(text)
+    with zipfile.ZipFile("study.zip", "w") as archive:
+        archive.writestr("beats.csv", text)
+        archive.writestr("unreadable.csv", "time;beat time\n1;3\n2;2\n3;1\n")
+    result = analyze(path)
+    assert f"Column               {name}\n" in str(result)
+    assert result.to_dict()["recording"]["channel"] == name
+
+
+def test_a_lone_column_of_intervals_is_not_named(write_rr):
+    assert "Column" not in str(analyze(write_rr("rest.txt")))
 
 
 def test_a_named_channel_is_used_however_dead(run):

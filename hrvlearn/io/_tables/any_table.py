@@ -7,6 +7,7 @@ import numpy as np
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io._channels import (
     find_label,
+    label_or_position,
     list_labels,
     names_other_signal,
     names_pulse_wave,
@@ -69,6 +70,9 @@ def read_table(table: Table, request: Request) -> ECGSource | RRSeries:
         )
     _check_for_pulse_wave([column] if column else measured, request)
     column = column or _choose_beats(table, measured, clocks, request)
+    if len(table.filled) > 1:
+        names = [each.name for each in table.columns]
+        request.picked.append(label_or_position(names, column.position))
     if holds_beat_times(column):
         return read_beat_times(table, column, request)
     clocks = [clock for clock in clocks if clock is not column]

@@ -153,7 +153,7 @@ class SampleReader:
         if column not in self._loaded:
             later = [c for c in self._signals if c.position > column.position]
             wanted = [column, *(later[:_COLUMNS_AT_ONCE] if self._loaded else ())]
-            attempt = replace(request, notes=[])
+            attempt = request.attempt()
             arrays = load_columns(self._table, wanted + beside, attempt)
             self._loaded = dict(zip(wanted + beside, arrays, strict=True))
             self._notes = attempt.notes
