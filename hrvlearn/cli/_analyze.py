@@ -42,12 +42,12 @@ Examples:
 @reading_options
 @kind_option
 def analyze(file: Path, report: Path | None, as_json: bool, **options: Any) -> None:
-    """Print the quality, the main HRV measures and the rhythm of one recording.
+    """Print the quality, HRV, breathing, rhythm, ectopy and pauses of one recording.
 
     FILE holds an ECG, a pulse wave or RR intervals; its format is told from its content.
     The summary says when HRV means little: in atrial fibrillation, with 5 % or more
-    artefacts, when the recording is too short, and when the breathing or the species
-    does not fit the bands.
+    artefacts, with pauses or long gaps, when the recording is too short, and when the
+    breathing or the species does not fit the bands.
     """
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise click.UsageError(f"The report must end in .html; got {report}.")

@@ -130,9 +130,9 @@ def evaluate(
 ) -> None:
     """Cross-validate a classifier on subjects that it was not trained on.
 
-    Prints sensitivity, specificity, precision and F1 by class, macro F1 with its spread
-    over the folds, and the confusion matrix. Whatever learns, selects or resamples sees
-    only the training folds.
+    Prints sensitivity, specificity, precision and F1 by class, macro F1 and ROC AUC with
+    their 95 % intervals over the subjects, and the confusion matrix. Whatever learns,
+    selects or resamples sees only the training folds.
 
     Each data set has a model made for it. With --features, the model is instead the
     filter, those HRV features, and the classifier (by default logistic).

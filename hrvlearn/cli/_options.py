@@ -92,7 +92,7 @@ reading_options = _together(
         "--fs",
         type=POSITIVE,
         metavar="HZ",
-        help="Sampling rate, for files that do not state it.",
+        help="Sampling rate, where a file states none or a wrong one.",
     ),
     click.option(
         "--unit", metavar="UNIT", help="Unit of the values, such as ms, s, mV or uV."
@@ -172,7 +172,8 @@ measuring_options = _together(
         metavar="NAMES",
         help="Single features, such as rmssd, or families, with commas between them: "
         "time, geometric, frequency, poincare and symbolic (the default five), "
-        "circadian, complexity, irregularity, or all.",
+        "circadian, complexity, irregularity, or all for these eight; also rhythm, and "
+        "breathing as the intervals alone show it.",
     ),
     click.option(
         "--spectrum",
