@@ -273,7 +273,9 @@ def _describe(
     lf, hf, both = named["lf"], named["hf"], max(needs["lf"], needs["hf"])
     # fmt: off
     columns = [
-        *((f"{b}_power", "ms²", f"{power} in the {named[b]}.", needs[b]) for b in bands),
+        *((f"{b}_power", "ms²", f"Power from {low:g} to {high:g} Hz. This is the "
+           f"{_BAND_WORDS[b]} band of the spectrum of the RR intervals.", needs[b])
+          for b, (low, high) in bands.items()),
         ("total_power", "ms²", f"{power} at all frequencies {whole}.", needs["hf"]),
         *((f"{b}_relative", "%", f"{power} in the {named[b]}, as a share of all power "
            f"{whole}.", needs[b]) for b in bands),

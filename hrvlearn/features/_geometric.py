@@ -22,13 +22,13 @@ _SHARE_NEAR_EDGES = 0.9
 # fmt: off
 _FEATURES = (
     Feature("triangular_index", "", "Number of RR intervals over the count in the "
-            "highest bin of their histogram, with bins of {width}.", "Task Force 1996",
+            "highest bin of their histogram, in bins of {width}.", "Task Force 1996",
             1200),
     Feature("tinn", "ms", "Base of the triangle that best fits the histogram of the RR "
             "intervals (bins of {width}), by least squares, with its apex on the highest "
             "bin.", "Task Force 1996", 1200),
     Feature("histogram_entropy", "", "Shannon entropy, in nats, of the histogram of the "
-            "RR intervals, with bins of {entropy_width}. Wessel gives neither the width "
+            "RR intervals, in bins of {entropy_width}. Wessel gives neither the width "
             "nor the base of the logarithm; 20 ms and nats fit that paper's cut-off.",
             "Wessel 2002", 300),
 )
