@@ -150,14 +150,15 @@ class FeatureStep(Step):
     def _features(self) -> list[Feature]:
         """Describe all columns, in order."""
 
-    @abstractmethod
     def _measure(self, record: Any) -> Mapping[str, float]:
-        """Return values by feature name; one that is left out is NaN."""
+        """Return one record's values by feature name; one that is left out is NaN."""
+        raise NotImplementedError("A family defines _measure or _measure_all.")
 
     def _measure_all(self, records: Sequence[Any], names: Sequence[str]) -> FloatArray:
         """Tabulate the named features of one worker's records.
 
-        A family may measure all records at once, or skip what is not named.
+        A family overrides this to measure all records at once, or to skip what is not
+        named.
         """
         return tabulate(map(self._measure, records), names)
 

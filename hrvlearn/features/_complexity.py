@@ -195,15 +195,14 @@ class ComplexityFeatures(FeatureStep):
             )
         )
 
-    def _measure(
-        self, record: RRSeries, scales: Collection[int] | None = None
+    def _measure_at(
+        self, record: RRSeries, scales: Collection[int]
     ) -> dict[str, float]:
+        """Measure a record, with the entropies at only these scales."""
         values = masked_intervals(record)[valid_extent(record)]
         sdnn = sample_sd(record.intervals[record.valid])
         return {
-            **self._entropies(
-                values, sdnn, self._scales() if scales is None else scales
-            ),
+            **self._entropies(values, sdnn, scales),
             "dfa_alpha1": dfa_exponent(values, *self.alpha1_beats),
             "dfa_alpha2": dfa_exponent(values, *self.alpha2_beats),
             **fragmentation(values),
@@ -220,7 +219,7 @@ class ComplexityFeatures(FeatureStep):
             for scale in self._scales()
             if not {"mse_index", *_entropy_names(scale)}.isdisjoint(names)
         ]
-        return tabulate([self._measure(record, scales) for record in records], names)
+        return tabulate((self._measure_at(row, scales) for row in records), names)
 
     def _scales(self) -> range:
         return range(1, self.max_scale + 1)

@@ -95,21 +95,18 @@ class HRVFeatures(FeatureStep):
     def _features(self) -> list[Feature]:
         return [feature for _, feature in select_columns(self.features)]
 
-    def _measure(self, record: RRSeries) -> dict[str, float]:
-        return dict(zip(self._column_names(), self._table([record])[0], strict=True))
-
     def _measure_all(
         self, records: Sequence[RRSeries], names: Sequence[str]
     ) -> FloatArray:
-        wanted: dict[FeatureStep, list[str]] = {}
         places = {name: place for place, name in enumerate(names)}
+        wanted: dict[FeatureStep, list[str]] = {}
         for family, feature in select_columns(self.features):
             if feature.name in places:
                 wanted.setdefault(family, []).append(feature.name)
         table = np.empty((len(records), len(names)))
         for family, own in wanted.items():
             step = family
-            if family._edition != self._edition:
+            if family._edition != self._edition:  # it is shared, or the user's
                 step = copy(family)
                 step._edition = self._edition
             table[:, [places[name] for name in own]] = step._table(records, own)

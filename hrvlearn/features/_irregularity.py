@@ -1,6 +1,6 @@
 """The feature family that tells AF from other rhythms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from hrvlearn._typing import FloatArray
@@ -134,10 +134,6 @@ class IrregularityFeatures(FeatureStep):
 
     def _features(self) -> list[Feature]:
         return list(_FEATURES)
-
-    def _measure(self, record: RRSeries) -> Mapping[str, float]:
-        values = self._measure_all([record], self._column_names())[0]
-        return dict(zip(self._column_names(), values, strict=True))
 
     def _measure_all(
         self, records: Sequence[RRSeries], names: Sequence[str]

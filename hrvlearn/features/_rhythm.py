@@ -1,6 +1,6 @@
 """The features that the rhythm classifier learns from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from hrvlearn.features._irregularity import IrregularityFeatures
 from hrvlearn.features._morphology import MorphologyFeatures
 from hrvlearn.features._time_domain import TimeDomainFeatures
 from hrvlearn.records._ecg import ECG
-from hrvlearn.records._rr_series import RRSeries
 
 _FEWEST_SECONDS = 5
 
@@ -115,10 +114,6 @@ class RhythmFeatures(FeatureStep):
         known = {feature.name: feature for feature in shared} | COLUMNS
         shapes = MorphologyFeatures()._features() if self.morphology else []
         return [*(known[name] for name in feature_names()), *shapes]
-
-    def _measure(self, record: ECG | RRSeries) -> Mapping[str, float]:
-        names = self._column_names()
-        return dict(zip(names, self._measure_all([record], names)[0], strict=True))
 
     def _measure_all(self, records: Sequence[Any], names: Sequence[str]) -> FloatArray:
         detector = detector_or_default(self.detector)

@@ -10,6 +10,8 @@ from hrvlearn._typing import FloatArray, IntArray
 # A value this close to a threshold, in ms, lies on it. Sampled data often do (50 ms is
 # 18 samples at 360 Hz), and rounding error must not decide their side.
 TIE = 1e-4
+# Makes a median absolute deviation estimate the SD of normally distributed values.
+MAD_TO_SD = 1.4826
 _LONGEST_UNSPLIT = 10_000  # OpenBLAS splits a longer product among its threads
 
 

@@ -30,7 +30,7 @@ def masked_intervals(series: RRSeries) -> FloatArray:
     return np.where(series.valid, series.intervals, np.nan)
 
 
-def split_evenly(series: RRSeries, seconds: float) -> list[FloatArray]:
+def _split_evenly(series: RRSeries, seconds: float) -> list[FloatArray]:
     """Cut the masked intervals into stretches of equal duration, near `seconds`.
 
     Invalid intervals at either end, such as the padding of a 2-D array, are left off.
@@ -76,7 +76,7 @@ def measure_series(
     An animal's minute is shorter, so as to hold about as many beats.
     """
     stretches, owners = _gather(
-        [split_evenly(row, STRETCH_SECONDS / row._species.time_scale) for row in rows]
+        [_split_evenly(row, STRETCH_SECONDS / row._species.time_scale) for row in rows]
     )
     table = measure_stretches(measure, names, stretches)
     covered = np.array([np.fmax(stretch, 0).sum() for stretch in stretches])
@@ -87,7 +87,7 @@ def split_all(
     rows: Sequence[RRSeries], seconds: float
 ) -> tuple[list[FloatArray], IntArray]:
     """Return the stretches of all series, and the series that each belongs to."""
-    return _gather([split_evenly(series, seconds) for series in rows])
+    return _gather([_split_evenly(series, seconds) for series in rows])
 
 
 def _gather(parts: list[list[FloatArray]]) -> tuple[list[FloatArray], IntArray]:

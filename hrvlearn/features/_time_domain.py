@@ -15,6 +15,7 @@ from hrvlearn.features._segments import (
     valid_span,
 )
 from hrvlearn.features._statistics import (
+    MAD_TO_SD,
     TIE,
     dot,
     mean_and_sd,
@@ -25,8 +26,6 @@ from hrvlearn.records._neighbours import successive_differences
 from hrvlearn.records._rr_series import RRSeries
 
 _MS_PER_MINUTE = 60_000.0
-# Makes a median absolute deviation estimate the SD of normally distributed values.
-_MAD_TO_SD = 1.4826
 _PNN_LIMITS = np.array([10 - TIE, 20 + TIE, 50 + TIE])  # ms
 
 _TASK_FORCE = "Task Force 1996"
@@ -172,7 +171,7 @@ def _interval_statistics(ordered: FloatArray) -> dict[str, float]:
     }
     if ordered.size < 2:
         return values
-    mad = _MAD_TO_SD * sorted_quantile(_sorted_sizes(ordered - median), 0.5)
+    mad = MAD_TO_SD * sorted_quantile(_sorted_sizes(ordered - median), 0.5)
     return values | {
         "sd_hr": sample_sd(_MS_PER_MINUTE / ordered),
         "hr_range": _MS_PER_MINUTE / shortest - _MS_PER_MINUTE / longest,
@@ -192,7 +191,7 @@ def _difference_statistics(differences: FloatArray) -> dict[str, float]:
     return {
         "rmssd": math.sqrt(dot(differences, differences) / n),
         "sdsd": sample_sd(differences),
-        "robust_rmssd": _MAD_TO_SD * sorted_quantile(sizes, 0.5),
+        "robust_rmssd": MAD_TO_SD * sorted_quantile(sizes, 0.5),
         "nn50": n - up_to_50,
         "pnn50": percent * (n - up_to_50),
         "pnn20": percent * (n - up_to_20),

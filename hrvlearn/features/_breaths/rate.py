@@ -20,7 +20,7 @@ from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 
 # Times are in s and rates a minute, both at a human's pace.
-SHORTEST = 30
+_SHORTEST = 30
 _SLOWEST, _FASTEST = 3, 60
 _MOST_BREATHS_A_BEAT = 0.475  # beats sample the breathing; at 0.5 lies bigeminy
 _PEAK_SD, _HALF_PEAK = 1.5, 3.5
@@ -47,7 +47,7 @@ class Breathing(NamedTuple):
 def find_breathing(series: RRSeries, ecg: ECGSource | None = None) -> Breathing:
     """Read the breathing from filtered intervals and, if given, the ECG of their beats."""
     scale = series._species.time_scale
-    if series.duration * scale < SHORTEST or not series.valid.any():
+    if series.duration * scale < _SHORTEST or not series.valid.any():
         return Breathing()
     times, spans = scale * series.beat_times[1:], scale * np.diff(series.beat_times)
     segments = cut_segments(scale * series.beat_times[0], times[-1])

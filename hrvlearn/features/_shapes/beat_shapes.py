@@ -9,14 +9,14 @@ from scipy.ndimage import gaussian_filter1d
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
 from hrvlearn.ecg._delineation.network import qrs_polarity
 from hrvlearn.ecg._delineation.trace import Trace, cut_out
-from hrvlearn.features._statistics import sorted_quantile
+from hrvlearn.features._statistics import MAD_TO_SD, sorted_quantile
 
 # Lengths in samples of a trace, 4 ms each.
 BEFORE, AFTER = 100, 150  # the extent of the dominant beat
 _QRS = -22, 23
 _QRS_AND_ST = -25, 60
 _BESIDE_QRS = (-90, -25), (35, 90)
-_SLACK = 4  # by which a complex may be shifted to match
+_LARGEST_SHIFT = 4  # by which a complex may be shifted to match
 _SMOOTHING = 2  # SD of the Gaussian that parts the waves from muscle noise
 
 _ALIKE = 0.85  # the correlation of two complexes of one kind
@@ -36,8 +36,8 @@ class Shapes(NamedTuple):
     correlation: FloatArray  # of the complex with the dominant one
     height: FloatArray  # over `amplitude`
     noise: FloatArray  # SD of the muscle noise beside the complex, over `amplitude`
-    dominant: BoolArray
-    sure: BoolArray
+    dominant: BoolArray  # of the commonest shape
+    sure: BoolArray  # the delineator takes it for a QRS complex, not an artefact
     facts: Mapping[str, FloatArray]  # marks in s, intervals in ms, and probabilities
 
 
@@ -46,23 +46,23 @@ def compare_beats(
 ) -> Shapes | None:
     """Compare each beat with the commonest kind; None if that is a flat line."""
     complexes = cut_out(trace.signal, beats, *_QRS)
-    kin = _commonest_kind(complexes)
+    commonest = _commonest_kind(complexes)
     height = np.ptp(complexes, axis=1)
-    amplitude = median(height[kin])
+    amplitude = median(height[commonest])
     if not amplitude:
         return None
     height = height / amplitude
 
-    shifted = beats[:, np.newaxis] + np.arange(-_SLACK, _SLACK + 1)
+    shifted = beats[:, np.newaxis] + np.arange(-_LARGEST_SHIFT, _LARGEST_SHIFT + 1)
     candidates = unit_rows(cut_out(trace.signal, shifted.ravel(), *_QRS))
-    matches = candidates @ unit_rows(np.median(complexes[kin], axis=0))
+    matches = candidates @ unit_rows(np.median(complexes[commonest], axis=0))
     matches = matches.reshape(shifted.shape)
     best = np.arange(beats.size), matches.argmax(axis=1)
     beats, correlation = shifted[best], matches[best]
     like_height = (height < _HEIGHT_RATIO) & (height > 1 / _HEIGHT_RATIO)
     dominant = (correlation > _ALIKE) & like_height
     if not dominant.any():
-        dominant = kin
+        dominant = commonest
 
     signal = trace.signal * qrs_polarity(trace.signal, beats[dominant])
     smooth = gaussian_filter1d(signal, _SMOOTHING)
@@ -119,7 +119,7 @@ def median(values: FloatArray) -> float:
 
 def robust_sd(values: FloatArray) -> float:
     """Return the median absolute deviation, scaled to the SD of a normal variable."""
-    return 1.4826 * median(np.abs(values - median(values)))
+    return MAD_TO_SD * median(np.abs(values - median(values)))
 
 
 def _commonest_kind(complexes: FloatArray) -> BoolArray:

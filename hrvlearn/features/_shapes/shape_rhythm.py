@@ -12,7 +12,7 @@ from hrvlearn.features._shapes.beat_shapes import Shapes, median, quantile
 _PREMATURE = 10  # % shorter than the intervals on both sides
 # The two intervals around an artefact add up to one usual interval; in % of that.
 _LEAST_PAIR = 130
-_LEAST_SWING = 1  # %
+_LEAST_SWING = 1  # %; keeps the contrast finite in a steady rhythm
 
 
 def shape_rhythm_measures(shapes: Shapes) -> dict[str, float]:
@@ -22,7 +22,7 @@ def shape_rhythm_measures(shapes: Shapes) -> dict[str, float]:
     before, after = 100 * facts["rr"] / usual, 100 * facts["next_rr"] / usual
     normal = shapes.dominant & shapes.sure
     follows_normal = np.append(False, normal[:-1])
-    alone = shapes.sure & follows_normal & np.append(normal[1:], False)
+    between_normal = shapes.sure & follows_normal & np.append(normal[1:], False)
 
     prematurity = 100 * (1 - before / np.fmin(np.append(np.nan, before[:-1]), after))
     swing = after - before
@@ -40,8 +40,8 @@ def shape_rhythm_measures(shapes: Shapes) -> dict[str, float]:
     }
     is_odd = ~shapes.dominant & (before + after > _LEAST_PAIR)
     return {
-        **_earliest_beat("early_like", alone & shapes.dominant, like),
-        **_earliest_beat("early_odd", alone & is_odd, odd),
+        **_earliest_beat("early_like", between_normal & shapes.dominant, like),
+        **_earliest_beat("early_odd", between_normal & is_odd, odd),
         **_dominant_rhythm(np.where(normal & follows_normal, facts["rr"], np.nan)),
     }
 

@@ -80,14 +80,8 @@ class SpectrumEstimator:
 
     def estimate(self, series: RRSeries) -> Spectrum | None:
         """Average the spectra of the usable stretches; None if there are none."""
-        stretches = [
-            stretch
-            for stretch in split_at_gaps(series, self.max_gap_seconds)
-            if long_enough(stretch.seconds, self.shortest_stretch)
-            and 1 - stretch.valid_seconds / stretch.seconds
-            <= self.max_bridged_share + 1e-9
-            and stretch.times.item(-1) * self.resample_rate >= 2
-        ]
+        stretches = split_at_gaps(series, self.max_gap_seconds)
+        stretches = list(filter(self._is_usable, stretches))
         if not stretches:
             return None
         is_animal = series.species != HUMAN
@@ -107,6 +101,14 @@ class SpectrumEstimator:
         n = self._n_slow_cells
         density[:n] += between / self.edges[n]
         return Spectrum(self.edges, density, seconds, _typical_length(stretches))
+
+    def _is_usable(self, stretch: Stretch) -> bool:
+        bridged_share = 1 - stretch.valid_seconds / stretch.seconds
+        return (
+            long_enough(stretch.seconds, self.shortest_stretch)
+            and bridged_share <= self.max_bridged_share + 1e-9
+            and stretch.times.item(-1) * self.resample_rate >= 2  # three samples
+        )
 
     def _analyse(self, stretch: Stretch, is_animal: bool) -> tuple[float, FloatArray]:
         """Return the mean of a stretch, and its density in each cell."""
