@@ -1,7 +1,10 @@
 """Compilation of sequential inner loops."""
 
+import inspect
+import zlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
@@ -21,8 +24,20 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     if function is None:
         return partial(kernel, **options)
     njit = partial(numba.njit, function, nogil=True, error_model="numpy", **options)
+    # numba names a cache after its function, and watches only that function's file. A
+    # kernel also holds the code and constants of its neighbours.
+    name, folder = function.__qualname__, Path(inspect.getfile(function)).parent
+    function.__qualname__ = f"{name}_{_checksum(folder):08x}"
     try:
         return njit(cache=True)
     except RuntimeError:
         # Neither the package folder nor the user's cache folder is writable.
         return njit()
+    finally:
+        function.__qualname__ = name
+
+
+@cache
+def _checksum(folder: Path) -> int:
+    sources = [*sorted(folder.glob("*.py")), *Path(__file__).parent.glob("_lanes.py")]
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources))
