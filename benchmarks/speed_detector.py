@@ -1,6 +1,7 @@
 """Speed of R-peak detection beside SleepECG's, its growth, threads and memory.
 
-Run as `python -m benchmarks.speed_detector`. Needs mitdb.
+Run as `python -m benchmarks.speed_detector`. Needs mitdb, svdb, nstdb and the hand-held
+strips of challenge-2017.
 """
 
 import timeit
@@ -12,19 +13,27 @@ from sleepecg import detect_heartbeats
 from benchmarks._detection import annotated_records
 from benchmarks._timing import cpu_seconds
 from hrvlearn import ECG, ECGDenoiser, RPeakDetector
+from hrvlearn.datasets import fetch_challenge_2017
 from hrvlearn.records._source import ECGSource
 
 HOLTER_DAYS = 14
 
 
-def compare(ecgs):
-    millions = sum(ecg.n_samples for ecg in ecgs) / 1e6
-    peer = cpu_seconds(lambda: [detect_heartbeats(ecg.signal, ecg.fs) for ecg in ecgs])
-    print(f"{'SleepECG':14}{millions / peer:6.0f} M samples/s")
-    for method in ["learned", "pan_tompkins", "wavelet"]:
+def compare(name, ecgs, methods=("learned",)):
+    """Call the detectors record by record, as users do."""
+    detectors = {"SleepECG": lambda ecg: detect_heartbeats(ecg.signal, ecg.fs)}
+    for method in methods:
         step = RPeakDetector(method=method)
-        ours = cpu_seconds(lambda step=step: step.transform(ecgs))
-        print(f"{method:14}{millions / ours:6.0f} M samples/s: {peer / ours:.1f}x")
+        detectors[method] = lambda ecg, step=step: step.transform([ecg])
+    seconds = dict.fromkeys(detectors, 0.0)
+    for first in range(0, len(ecgs), 1 + len(ecgs) // 10):  # take turns, as load varies
+        part = ecgs[first : first + 1 + len(ecgs) // 10]
+        for label, detect in detectors.items():
+            seconds[label] += cpu_seconds(lambda d=detect, p=part: [d(e) for e in p], 5)
+    millions = sum(ecg.n_samples for ecg in ecgs) / 1e6
+    for label, taken in seconds.items():
+        ratio = seconds["SleepECG"] / taken
+        print(f"{name:8}{label:14}{millions / taken:6.0f} M samples/s: {ratio:.2f}x")
 
 
 def report_growth(name, step, long):
@@ -67,7 +76,12 @@ def report_memory(ecg):
 
 def main():
     ecgs = [record.ecg for record in annotated_records("mitdb")]
-    compare(ecgs)
+    compare("mitdb", ecgs, ["learned", "pan_tompkins", "wavelet"])
+    for database in ("svdb", "nstdb"):
+        compare(database, [record.ecg for record in annotated_records(database)])
+    compare(
+        "strips", [ecg for ecg in fetch_challenge_2017().data if ecg.duration == 30]
+    )
     report_threads(ecgs * 5)
     day = ECG(np.concatenate([ecg.signal for ecg in ecgs]), ecgs[0].fs)
     noise = ECG(np.random.default_rng(0).normal(size=day.n_samples), day.fs)

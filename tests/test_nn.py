@@ -9,8 +9,8 @@ from hrvlearn import _nn
 def layers():
     rng = np.random.default_rng(0)
     arrays = {}
-    for layer, shape in enumerate([(7, 6), (6, 5), (5, 1)]):
-        arrays[f"own_weights{layer}"] = rng.normal(size=shape)
+    for layer, shape in enumerate([(7, 48), (48, 32), (32, 1)]):
+        arrays[f"own_weights{layer}"] = rng.normal(size=shape) / 4
         arrays[f"own_biases{layer}"] = rng.normal(size=shape[1])
     return _nn.unpack_perceptron(arrays | {"other_weights3": None}, "own_")
 
@@ -35,3 +35,10 @@ def test_weights_of_another_format_are_refused(tmp_path, description):
     np.savez(tmp_path / "weights.npz", stem=[1.0], **description)
     with pytest.raises(RuntimeError, match="another version"):
         _nn.load_weights(tmp_path / "weights.npz")
+
+
+def test_the_compiled_perceptron_refuses_layers_that_it_would_overrun():
+    shapes = [(7, 6), (6, 16), (16, 1)]
+    layers = [(np.ones(s, np.float32), np.ones(s[1], np.float32)) for s in shapes]
+    with pytest.raises(ValueError, match="multiples of 16"):
+        _nn.run_compiled(layers, np.ones((3, 7), np.float32))

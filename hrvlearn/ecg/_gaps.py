@@ -15,6 +15,8 @@ _SHORTEST_DROPOUT = 0.3
 _ALWAYS_FLAT = 2.5  # longer than a noiseless diastole
 _SURROUNDINGS = 4.0
 
+_PROBES_AT_ONCE = 64  # so few that their samples are still in the cache
+
 
 def bridge_gaps(signal: FloatArray) -> FloatArray:
     """Return a copy with straight lines in place of NaN; some sample must be known."""
@@ -33,9 +35,10 @@ def stuck_runs(signal: FloatArray, fs: float) -> IntArray:
     A coarse converter or a simulator also repeats its samples, but does so at the
     resting level and between all beats. That is not being stuck.
     """
-    shortest = max(round(_SHORTEST_CLIPPED * fs), 6)
-    runs = np.empty((signal.size // shortest + 1, 2), np.int64)
-    runs = runs[: _find_constant_runs(signal, shortest, runs)]
+    return _stuck_among(_scan(signal, fs)[0], signal, fs)
+
+
+def _stuck_among(runs: IntArray, signal: FloatArray, fs: float) -> IntArray:
     if not runs.size:
         return runs
     seconds = (runs[:, 1] - runs[:, 0]) / fs
@@ -66,9 +69,11 @@ def blank_gaps(signal: FloatArray, fs: float) -> tuple[FloatArray, IntArray]:
     A gap too brief to hide or move a beat is bridged instead.
     """
     signal = seal(np.ascontiguousarray(signal, dtype=float).view())
-    signal = blank(signal, stuck_runs(signal, fs))
-    if not np.isnan(signal.max(initial=0)):  # quicker than a mask of the samples
-        return signal, np.empty((0, 2), int)
+    runs, has_nan = _scan(signal, fs)
+    stuck = _stuck_among(runs, signal, fs)
+    if not (has_nan or stuck.size):
+        return signal, stuck
+    signal = blank(signal, stuck)
     gaps = runs_of(np.isnan(signal))
     is_long = gaps[:, 1] - gaps[:, 0] > _LONGEST_BRIDGED * fs
     if not is_long.all():
@@ -77,16 +82,25 @@ def blank_gaps(signal: FloatArray, fs: float) -> tuple[FloatArray, IntArray]:
 
 
 @kernel
-def _find_constant_runs(signal: FloatArray, shortest: int, runs: IntArray) -> int:
-    """Fill in the start and stop of each run of equal samples; return their number."""
-    n_runs = stop = 0
+def _scan(signal: FloatArray, fs: float) -> tuple[IntArray, bool]:
+    """Return the start and stop of each run of equal samples, and whether any is NaN."""
+    shortest = max(round(_SHORTEST_CLIPPED * fs), 6)
+    runs = np.empty((signal.size // shortest + 1, 2), np.int64)
+    n_runs = n_missing = stop = 0
     # Every long enough run holds two successive probes, so most samples are skipped.
     step = shortest // 2
-    for probe in range(0, signal.size - step, step):
-        value = signal[probe]
-        ends_agree = (signal[probe + step] == value) & (signal[probe + 1] == value)
-        if ends_agree & (signal[probe + step // 2] == value) & (probe >= stop):
-            start = stop = probe
+    for first in range(0, signal.size, _PROBES_AT_ONCE * step):
+        part = signal[first : first + _PROBES_AT_ONCE * step]
+        for i in range(part.size):
+            n_missing += part[i] != part[i]
+        ahead = signal[first + step :]
+        for i in range(0, min(part.size, ahead.size), step):
+            value = part[np.uint64(i)]
+            if (ahead[np.uint64(i)] != value) | (part[np.uint64(i + 1)] != value) | (
+                part[np.uint64(i + step // 2)] != value
+            ) or first + i < stop:
+                continue
+            start = stop = first + i
             while start > 0 and signal[start - 1] == value:
                 start -= 1
             while stop < signal.size and signal[stop] == value:
@@ -94,7 +108,7 @@ def _find_constant_runs(signal: FloatArray, shortest: int, runs: IntArray) -> in
             if stop - start >= shortest:
                 runs[n_runs, 0], runs[n_runs, 1] = start, stop
                 n_runs += 1
-    return n_runs
+    return runs[:n_runs], n_missing > 0
 
 
 @kernel

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
-from hrvlearn._typing import BoolArray, FloatArray, IntArray
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._detection.working_rate import PADDING, band_taps, fir
 
 _QRS_BAND = band_taps(7, 24, half_length=11)
@@ -31,8 +32,9 @@ _WINDOWS = np.array(
 )
 _ROW, _OFFSET = range(2)  # the columns of _WINDOWS
 # Every sample of the complex, then a few where the P and T waves lie.
-_WAVE_LAGS = np.array([*range(-14, 15), -28, -23, -18, 18, 22, 26, 30, 35, 40])
-N_FEATURES = _WAVE_LAGS.size + len(_WINDOWS)
+_HALF_QRS, _WAVE_LAGS = 14, np.array([-28, -23, -18, 18, 22, 26, 30, 35, 40])
+_N_SAMPLES = 2 * _HALF_QRS + 1 + _WAVE_LAGS.size
+N_FEATURES = _N_SAMPLES + len(_WINDOWS)
 
 
 class Candidates(NamedTuple):
@@ -46,44 +48,49 @@ class Candidates(NamedTuple):
 def find_candidates(slope: FloatArray, filtered: FloatArray) -> Candidates:
     """Find the peaks of the QRS band and describe them."""
     band = fir(slope, _QRS_BAND)
-    envelope = np.empty((2 * _N_SCALES, band.size // _BIN), np.float32)
-    _fill_bins(band, envelope[0], envelope[_N_SCALES])
-    _fill_scales(envelope[:_N_SCALES], envelope[_N_SCALES:])
-    is_peak = np.empty(band.size - 2 * PADDING, dtype=bool)
-    _mark_peaks(band[PADDING - _PEAK_DISTANCE :], is_peak)
-    peaks = np.flatnonzero(is_peak)
-    peaks = peaks[: _keep_tall_peaks(band, envelope[4], peaks)]
-    features = np.empty((peaks.size, N_FEATURES), np.float32)
-    found = Candidates(np.empty(peaks.size), np.empty(peaks.size, np.float32), features)
-    _fill_candidates(band, filtered, envelope, peaks, tuple(found))
-    return found
-
-
-@kernel(fastmath=True)
-def _mark_peaks(band: FloatArray, is_peak: BoolArray) -> None:
-    """Mark the peaks of `band`, which starts `_PEAK_DISTANCE` samples before `is_peak`."""
-    for i in range(is_peak.size):
-        before = after = np.float32(1e-18)  # squares of less would underflow
-        for lag in range(_PEAK_DISTANCE):
-            before = max(before, abs(band[i + lag]))
-            after = max(after, abs(band[i + _PEAK_DISTANCE + 1 + lag]))
-        height = abs(band[i + _PEAK_DISTANCE])
-        is_peak[i] = (height > before) & (height >= after)
+    return Candidates(*_find_candidates(band, filtered))
 
 
 @kernel
-def _keep_tall_peaks(
-    band: FloatArray, max_of_16_bins: FloatArray, peaks: IntArray
-) -> int:
-    """Move the tall peaks to the front, as padded positions; return their number."""
+def _find_candidates(band: FloatArray, filtered: FloatArray) -> tuple[FloatArray, ...]:
+    envelope = np.empty((2 * _N_SCALES, band.size // _BIN), np.float32)
+    _fill_bins(band, envelope[0], envelope[_N_SCALES])
+    _fill_scales(envelope[:_N_SCALES], envelope[_N_SCALES:])
+    return _describe_peaks(band, filtered, envelope, _tall_peaks(band, envelope[4]))
+
+
+@kernel(inline="always")
+def _tall_peaks(band: FloatArray, max_of_16_bins: FloatArray) -> IntArray:
+    """List the samples that top their neighbours and are not dwarfed on both sides."""
+    peaks, count = np.empty(band.size // 8, np.intp), 0
+    marks, end = np.empty(64, np.float32), band.size - PADDING
+    for start in range(PADDING, end, 64):
+        for first in range(start, start + 64, 16):
+            before = after = lanes.full(1e-18, 16)  # squares of less would underflow
+            for lag in range(1, _PEAK_DISTANCE + 1):
+                before = lanes.maximum(abs(lanes.load(band, first - lag, 16)), before)
+                after = lanes.maximum(abs(lanes.load(band, first + lag, 16)), after)
+            heights = abs(lanes.load(band, first, 16))
+            is_peak = (heights > before) & (heights >= after)
+            numbers = lanes.steps(16) + (first - start + 1)
+            lanes.store(marks, first - start, lanes.where(is_peak, numbers, 0))
+        # Eight samples hold one peak at most, so their total is its number, or 0.
+        lanes.store(marks, 0, lanes.row_totals(marks, 0))
+        for group in range(8):
+            peaks[np.uint64(count)] = start + int(marks[group]) - 1
+            count += marks[group] > 0
     n_kept = 0
-    for unpadded in peaks:
-        peak = unpadded + PADDING
+    for peak in peaks[:count]:
         column = peak // _BIN
-        nearby = min(max_of_16_bins[column - 16], max_of_16_bins[column + 1])
-        peaks[n_kept] = peak
-        n_kept += abs(band[peak]) > np.float32(_MIN_HEIGHT) * nearby
-    return n_kept
+        nearby = min(
+            max_of_16_bins[np.uint64(column - 16)],
+            max_of_16_bins[np.uint64(column + 1)],
+        )
+        peaks[np.uint64(n_kept)] = peak
+        n_kept += (abs(band[np.uint64(peak)]) > np.float32(_MIN_HEIGHT) * nearby) & (
+            peak < end
+        )
+    return peaks[:n_kept]
 
 
 @kernel(fastmath={"nnan", "nsz"})
@@ -113,28 +120,30 @@ def _fill_scales(maxima: FloatArray, means: FloatArray) -> None:
             maxima[scale, column] = means[scale, column] = 0
 
 
-@kernel(fastmath={"contract"})
-def _fill_candidates(
-    band: FloatArray,
-    filtered: FloatArray,
-    envelope: FloatArray,
-    peaks: IntArray,
-    found: tuple[FloatArray, ...],
-) -> None:
-    """Fill in the `Candidates`, with features compressed relative to their height."""
-    positions, heights, features = found
-    for row in range(peaks.size):
-        peak = peaks[row]
+@kernel(inline="always")
+def _describe_peaks(
+    band: FloatArray, filtered: FloatArray, envelope: FloatArray, peaks: IntArray
+) -> tuple[FloatArray, ...]:
+    """Return the `Candidates`, with features compressed relative to their height."""
+    positions, heights = np.empty(peaks.size), np.empty(peaks.size, np.float32)
+    features = np.empty((peaks.size, N_FEATURES), np.float32)
+    for row, peak in enumerate(peaks):
         left, top, right = band[peak - 1], band[peak], band[peak + 1]
         curvature = (top - left) + (top - right)
         positions[row] = peak + np.float32(0.5) * (right - left) / curvature
         heights[row] = abs(top)
-        sign = np.float32(1 if top > 0 else -1)
+        sign = np.copysign(np.float32(1), top)
+        # The last of these 32 are overwritten.
+        qrs = lanes.load(filtered, peak - _HALF_QRS, 32)
+        lanes.store(features, row * N_FEATURES, sign * qrs)
         for i in range(_WAVE_LAGS.size):
-            features[row, i] = sign * filtered[np.uint64(peak + _WAVE_LAGS[i])]
+            value = filtered[np.uint64(peak + _WAVE_LAGS[i])]
+            features[row, 2 * _HALF_QRS + 1 + i] = sign * value
         for i in range(len(_WINDOWS)):
             column = np.uint64(peak // _BIN + _WINDOWS[i, _OFFSET])
-            features[row, _WAVE_LAGS.size + i] = envelope[_WINDOWS[i, _ROW], column]
-        knee = np.float32(1.5) * abs(top)
-        for i in range(features.shape[1]):
-            features[row, i] *= np.float32(3) / (abs(features[row, i]) + knee)
+            features[row, _N_SAMPLES + i] = envelope[_WINDOWS[i, _ROW], column]
+    for row in range(peaks.size):
+        values = lanes.load(features, row * N_FEATURES, N_FEATURES)
+        knee = np.float32(1.5) * heights[row]
+        lanes.store(features, row * N_FEATURES, values * (3 / (abs(values) + knee)))
+    return positions, heights, features

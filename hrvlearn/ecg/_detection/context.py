@@ -4,19 +4,17 @@ The constants that scale the features bring each to about 1. Changing any featur
 training again.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from scipy.special import expit
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._detection import rhythm
-from hrvlearn.ecg._detection.candidates import N_FEATURES, Candidates
+from hrvlearn.ecg._detection.candidates import N_FEATURES
+from hrvlearn.ecg._detection.rhythm import SIDE, SLOTS
 from hrvlearn.ecg._detection.waveforms import cosines
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 
-_SIDE = 10  # neighbours on each side
 _NEAREST = 3  # those on each side that are described one by one
 
 # The columns about all neighbours together. Weighted means come first.
@@ -32,14 +30,10 @@ _SIMILARITY = _LOGIT + 1
 _DETAILS = _SIMILARITY + _COUNT + 1
 _RHYTHM = _DETAILS + 2 * _NEAREST * _N_DETAILS
 
-# Of the beats around each candidate (rows), earliest first: the lag in samples, the
-# probability, and the contrast, which is the difference of the heights over their mean.
-# All are 0 where no beat is in reach. numba takes a named tuple more slowly.
-_Neighbours: TypeAlias = tuple[FloatArray, FloatArray, FloatArray]
 
-
+@kernel
 def context_features(
-    candidates: Candidates,
+    candidates: tuple[FloatArray, ...],
     filtered: FloatArray,
     logits: FloatArray,
     beats: IntArray,
@@ -47,51 +41,39 @@ def context_features(
 ) -> FloatArray:
     """Return a network's inputs for the `selected` candidates, one a row.
 
+    `candidates` is a plain tuple, which numba takes faster than `Candidates`.
     `logits` holds each candidate's present log-odds of being a beat, and `beats` the
     candidates that count as beats so far.
     """
     positions, heights, features = candidates
-    inputs = np.empty((selected.size, _RHYTHM + rhythm.N_COLUMNS), np.float32)
-    _copy_own_features(features, logits, selected, inputs)
-    probabilities = expit(logits)
-    places = np.empty((selected.size, 2 * _SIDE))
-    lag, probability, contrast = np.empty((3, *places.shape), np.float32)
-    near = lag, probability, contrast
-    _find_neighbours(positions, heights, probabilities, beats, selected, places, near)
-    waves, slopes = cosines(filtered, positions[selected], places)
-    _summarise_similarity(near, waves, slopes, inputs)
-    _describe_nearest(near, waves, slopes, inputs)
-    modal_rrs = np.empty(selected.size, np.float32)
-    rhythm.compare_intervals(lag, probability, modal_rrs, inputs)
-    rhythm.check_expected_beats(positions, probabilities, selected, modal_rrs, inputs)
-    return inputs
-
-
-@kernel
-def _copy_own_features(
-    features: FloatArray, logits: FloatArray, selected: IntArray, inputs: FloatArray
-) -> None:
-    """Fill in each candidate's own features and logit, and 0 for the rest."""
+    probabilities, neighbours, near = _find_neighbours(
+        positions, heights, logits, beats, selected
+    )
+    places = np.empty(selected.size)
     for row in range(selected.size):
-        for column in range(N_FEATURES):
-            inputs[row, column] = features[selected[row], column]
-        inputs[row, _LOGIT] = logits[selected[row]] / 3
-        for column in range(_SIMILARITY, inputs.shape[1]):
-            inputs[row, column] = 0
+        places[row] = positions[selected[row]]
+    waves = cosines(filtered, places, positions, neighbours, np.bool_(False))
+    slopes = cosines(filtered, places, positions, neighbours, np.bool_(True))
+    inputs = np.zeros((selected.size, _RHYTHM + rhythm.N_COLUMNS), np.float32)
+    _describe(features, logits, selected, near, waves, slopes, inputs)
+    rhythm.describe_timing(positions, probabilities, selected, near, inputs)
+    return inputs
 
 
 @kernel
 def _find_neighbours(
     positions: FloatArray,
     heights: FloatArray,
-    probabilities: FloatArray,
+    logits: FloatArray,
     beats: IntArray,
     selected: IntArray,
-    places: FloatArray,
-    near: _Neighbours,
-) -> None:
-    """Fill in the beats around each candidate, and their places; NaN for none."""
-    lag, probability, contrast = near
+) -> tuple[FloatArray, IntArray, FloatArray]:
+    """Return all probabilities, and the numbers and the table of each one's neighbours."""
+    probabilities = np.empty(logits.size, np.float32)
+    for own in range(logits.size):
+        probabilities[own] = np.float32(1) / (np.float32(1) + np.exp(-logits[own]))
+    neighbours = np.empty((selected.size, SLOTS), np.intp)
+    near = np.zeros((selected.size, 3, SLOTS), np.float32)
     before = after = 0
     for row in range(selected.size):
         place, height = positions[selected[row]], heights[selected[row]]
@@ -100,63 +82,81 @@ def _find_neighbours(
             before += 1
         while after < beats.size and positions[beats[after]] < last:
             after += 1
-        for slot in range(2 * _SIDE):
-            number = (before if slot < _SIDE else after) + slot - _SIDE
-            places[row, slot] = np.nan
-            lag[row, slot] = contrast[row, slot] = probability[row, slot] = 0
-            if not 0 <= number < beats.size:
+        for slot in range(SLOTS):
+            number = (before if slot < SIDE else after) + slot - SIDE
+            neighbours[row, slot] = -1
+            if slot >= 2 * SIDE or not 0 <= number < beats.size:
                 continue
-            other = beats[number]
+            other = np.uint64(beats[number])
             if abs(positions[other] - place) <= rhythm.REACH:
-                places[row, slot] = positions[other]
-                lag[row, slot] = positions[other] - place
-                total = height + heights[other]
-                contrast[row, slot] = 2 * (height - heights[other]) / total
-                probability[row, slot] = probabilities[other]
-
-
-@kernel(fastmath={"contract", "nsz", "nnan"})
-def _summarise_similarity(
-    near: _Neighbours, waves: FloatArray, slopes: FloatArray, inputs: FloatArray
-) -> None:
-    """Sum up the comparisons with the neighbours, the likelier counting for more."""
-    _, probabilities, contrasts = near
-    for row in range(len(inputs)):
-        out = inputs[row, _SIMILARITY:_DETAILS]
-        total, count, best, second_best = 1e-3, 0, 0.0, 0.0
-        for slot in range(2 * _SIDE):
-            wave, slope = np.float64(waves[row, slot]), np.float64(slopes[row, slot])
-            contrast = np.float64(contrasts[row, slot])
-            probability = np.float64(probabilities[row, slot])
-            match = max((wave + slope) / 2, 0.0) ** 4 / (1 + 4 * contrast**2)
-            weight = probability**2
-            measures = (
-                *(wave, slope, contrast, abs(contrast), contrast**2, match, match**3),
-                *(max(slope, 0.0) ** 4, max(wave, 0.0) ** 4, weight**4),
-            )
-            for column in range(_N_MEANS):
-                out[column] += weight * measures[column]
-            total += weight
-            count += 1 if probability > 0 else 0
-            second_best = max(second_best, min(best, match * probability))
-            best = max(best, match * probability)
-        for column in range(_N_MEANS):
-            out[column] *= 2 / total
-        out[_BEST_MATCH], out[_SECOND_MATCH] = 2 * best, 2 * second_best
-        out[_MEAN_WEIGHT], out[_COUNT] = 2 * total / (count + 1e-3), count / _SIDE
+                neighbours[row, slot] = other
+                contrast = (height - heights[other]) / (height + heights[other])
+                near[row, rhythm.LAG, slot] = positions[other] - place
+                near[row, rhythm.PROBABILITY, slot] = probabilities[other]
+                near[row, rhythm.CONTRAST, slot] = contrast + contrast
+    return probabilities, neighbours, near
 
 
 @kernel
-def _describe_nearest(
-    near: _Neighbours, waves: FloatArray, slopes: FloatArray, inputs: FloatArray
+def _describe(
+    features: FloatArray,
+    logits: FloatArray,
+    selected: IntArray,
+    near: FloatArray,
+    waves: FloatArray,
+    slopes: FloatArray,
+    inputs: FloatArray,
 ) -> None:
-    """Describe the nearest neighbours one by one."""
-    lag, probability, contrast = near
-    for row in range(len(inputs)):
+    """Fill in each candidate's own features, and how it compares with its neighbours."""
+    for row in range(selected.size):
+        own = lanes.load(features, selected[row] * N_FEATURES, N_FEATURES)
+        lanes.store(inputs, row * inputs.shape[1], own)
+        inputs[row, _LOGIT] = logits[selected[row]] / 3
+
+        # All neighbours together, the likelier counting for more.
+        wave = lanes.load(waves, row * SLOTS, SLOTS)
+        slope = lanes.load(slopes, row * SLOTS, SLOTS)
+        contrast = lanes.load(near, (3 * row + rhythm.CONTRAST) * SLOTS, SLOTS)
+        probability = lanes.load(near, (3 * row + rhythm.PROBABILITY) * SLOTS, SLOTS)
+        match = _steep((wave + slope) * 0.5) / (1 + 4 * contrast * contrast)
+        weight = probability * probability
+        total = lanes.total(weight) + 1e-3
+        measures = (
+            *(wave, slope, contrast, abs(contrast), contrast * contrast),
+            *(
+                match,
+                match * match * match,
+                _steep(slope),
+                _steep(wave),
+                _steep(weight),
+            ),
+        )
+        out = inputs[row, _SIMILARITY:_DETAILS]
+        for column in range(_N_MEANS):
+            out[column] = lanes.total(weight * measures[column]) * (2 / total)
+        match = match * probability
+        best = second_best = lanes.greatest(match)
+        if lanes.total(lanes.where(match < best, 0, 1)) < 2:
+            second_best = lanes.greatest(lanes.where(match < best, match, 0))
+        count = lanes.total(lanes.where(probability > 0, 1, 0))
+        out[_BEST_MATCH], out[_SECOND_MATCH] = 2 * best, 2 * second_best
+        out[_MEAN_WEIGHT], out[_COUNT] = 2 * total / (count + 1e-3), count / SIDE
+
+        # The nearest, one by one.
         for number in range(2 * _NEAREST):
-            cell = row, _SIDE - _NEAREST + number
+            slot = SIDE - _NEAREST + number
             out = inputs[row, _DETAILS + number * _N_DETAILS :]
-            if lag[cell] != 0:
-                out[_NEARNESS] = 4 * WORKING_RATE / (WORKING_RATE + 2 * abs(lag[cell]))
-                out[_PROBABILITY], out[_CONTRAST] = probability[cell], contrast[cell]
-                out[_WAVE_COSINE], out[_SLOPE_COSINE] = waves[cell], slopes[cell]
+            lag = abs(near[row, rhythm.LAG, slot])
+            if lag > 0:
+                out[_NEARNESS] = 4 * WORKING_RATE / (WORKING_RATE + 2 * lag)
+                out[_PROBABILITY] = near[row, rhythm.PROBABILITY, slot]
+                out[_CONTRAST] = near[row, rhythm.CONTRAST, slot]
+                out[_WAVE_COSINE] = waves[row, slot]
+                out[_SLOPE_COSINE] = slopes[row, slot]
+
+
+@kernel(inline="always")
+def _steep(values: lanes.Lanes) -> lanes.Lanes:
+    """Raise the positive values to the fourth power; the rest become 0."""
+    squares = lanes.maximum(values, 0) * values
+    return squares * squares

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvlearn import _lanes as lanes
 from hrvlearn import _nn
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray, IntArray
-from hrvlearn.ecg._detection.candidates import Candidates, find_candidates
+from hrvlearn.ecg._detection.candidates import N_FEATURES, Candidates, find_candidates
 from hrvlearn.ecg._detection.context import context_features
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 
@@ -39,11 +40,7 @@ def learned(
 ) -> tuple[FloatArray, FloatArray]:
     """Return the increasing positions of the beats, and of the uncertain candidates."""
     (positions, heights, _), logits = score_candidates(slope, filtered, networks)
-    scores = np.empty_like(logits)
-    _rank_peaks(logits, heights, scores)
-    beats = _local_maxima(positions, scores)
-    uncertain = _local_maxima(positions, logits, -_UNCERTAIN, _UNCERTAIN)
-    return positions[beats], positions[uncertain]
+    return _decide(positions, heights, logits)
 
 
 def score_candidates(
@@ -55,9 +52,8 @@ def score_candidates(
     """Return the candidates that pass the first network, and their final logits."""
     candidates = find_candidates(slope, filtered)
     logits = _nn.run_compiled(networks[0], candidates.features)
-    n_kept = _drop_rejected(logits, tuple(candidates))
-    candidates = Candidates(*(field[:n_kept] for field in candidates))
-    logits = logits[:n_kept]
+    *fields, logits = _drop_rejected(*candidates, logits)
+    candidates = Candidates(*fields)
     for network in networks[1:]:
         selected = select_between(logits, rescored)
         if not selected.size:
@@ -67,83 +63,77 @@ def score_candidates(
     return candidates, logits
 
 
+@kernel
 def select_between(logits: FloatArray, limits: tuple[float, float]) -> IntArray:
     """List the candidates whose logits lie between two limits."""
-    numbers = np.empty(logits.size, np.intp)
-    return numbers[: _list_between(logits, *limits, numbers)]
+    rows, count = np.empty(logits.size, np.intp), 0
+    for row in range(logits.size):
+        rows[count] = row
+        count += (limits[0] < logits[row]) & (logits[row] < limits[1])
+    return rows[:count]
 
 
 def rescoring_inputs(
     candidates: Candidates, filtered: FloatArray, logits: FloatArray, selected: IntArray
 ) -> FloatArray:
     """Return the next network's inputs for the `selected` candidates."""
-    beats = _local_maxima(candidates.positions, logits, above=-0.5)
-    return context_features(candidates, filtered, logits, beats, selected)
+    beats = _local_maxima(candidates.positions, logits, -0.5, np.inf)
+    return context_features(tuple(candidates), filtered, logits, beats, selected)
 
 
 @kernel
-def _drop_rejected(logits: FloatArray, candidates: tuple[FloatArray, ...]) -> int:
-    """Move the candidates above `MIN_LOGIT` to the front; return their number."""
-    positions, heights, features = candidates
-    n_kept = 0
+def _drop_rejected(
+    positions: FloatArray, heights: FloatArray, features: FloatArray, logits: FloatArray
+) -> tuple[FloatArray, ...]:
+    """Move the candidates above `MIN_LOGIT` to the front, and return that part."""
+    count = 0
     for row in range(logits.size):
-        if logits[row] > MIN_LOGIT:
-            logits[n_kept] = logits[row]
-            positions[n_kept], heights[n_kept] = positions[row], heights[row]
-            for column in range(features.shape[1]):
-                features[n_kept, column] = features[row, column]
-            n_kept += 1
-    return n_kept
+        logit = logits[row]
+        logits[count], positions[count], heights[count] = (
+            logit,
+            positions[row],
+            heights[row],
+        )
+        own = lanes.load(features, row * N_FEATURES, N_FEATURES)
+        lanes.store(features, count * N_FEATURES, own)
+        count += logit > MIN_LOGIT
+    return positions[:count], heights[:count], features[:count], logits[:count]
 
 
 @kernel
-def _rank_peaks(logits: FloatArray, heights: FloatArray, scores: FloatArray) -> None:
-    """Score the likely candidates so that, of a wide complex, the tallest peak wins."""
-    cap = np.float32(3)
+def _decide(
+    positions: FloatArray, heights: FloatArray, logits: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the positions of the beats, and of the uncertain candidates."""
+    # Of a wide complex's likely peaks, the tallest wins.
+    scores, cap = np.empty(logits.size, np.float32), np.float32(3)
     for row in range(logits.size):
         weight = min(logits[row], cap) + cap * np.log(heights[row])
         scores[row] = weight if logits[row] > 0 else -np.inf
+    beats = _local_maxima(positions, scores, -np.inf, np.inf)
+    uncertain = _local_maxima(positions, logits, -_UNCERTAIN, _UNCERTAIN)
+    places = np.empty(beats.size + uncertain.size)
+    for i in range(places.size):
+        places[i] = positions[beats[i] if i < beats.size else uncertain[i - beats.size]]
+    return places[: beats.size], places[beats.size :]
 
 
 @kernel
-def _list_between(values: FloatArray, low: float, high: float, rows: IntArray) -> int:
-    count = 0
-    for row in range(values.size):
-        rows[count] = row
-        count += low < values[row] < high
-    return count
-
-
 def _local_maxima(
-    positions: FloatArray,
-    scores: FloatArray,
-    above: float = -np.inf,
-    below: float = np.inf,
+    positions: FloatArray, scores: FloatArray, above: float, below: float
 ) -> IntArray:
     """List the candidates in a range of scores that top their refractory period."""
-    maxima = np.empty(positions.size, np.intp)
-    return maxima[: _list_maxima(positions, scores, above, below, maxima)]
-
-
-@kernel
-def _list_maxima(
-    positions: FloatArray,
-    scores: FloatArray,
-    above: float,
-    below: float,
-    maxima: IntArray,
-) -> int:
-    count = first = 0
+    maxima, count = np.empty(positions.size, np.intp), 0
     for own in range(positions.size):
-        while positions[own] - positions[first] >= _REFRACTORY:
-            first += 1
-        wins = above < scores[own] < below
-        for rival in range(first, positions.size):
-            if not wins or positions[rival] - positions[own] >= _REFRACTORY:
-                break
-            score, other = scores[own], scores[rival]
-            wins = score > other if rival < own else score >= other
-        if wins:
-            maxima[count] = own
-            count += 1
-    return count
+        score, place = scores[own], positions[own]
+        if not above < score < below:
+            continue
+        wins, rival = True, own - 1
+        while rival >= 0 and place - positions[rival] < _REFRACTORY:
+            wins, rival = wins & (score > scores[rival]), rival - 1
+        rival = own + 1
+        while rival < positions.size and positions[rival] - place < _REFRACTORY:
+            wins, rival = wins & (score >= scores[rival]), rival + 1
+        maxima[count] = own
+        count += wins
+    return maxima[:count]

@@ -1,32 +1,28 @@
 """Telling P waves that no QRS follows from small beats.
 
 The networks are free of scale, so in heart block or ventricular standstill they can take
-lone P waves for beats. Such a wave is blunt, and faint beside the real beats. That is
-not enough, since so are some ectopic beats. It must also recur just before real beats,
-when the ventricles cannot have fired, or run on heedless of a slow escape rhythm.
+lone P waves for beats. Such a wave is blunt, and faint beside the real beats, which makes
+it a suspect.
 """
 
 import numpy as np
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._runs import runs_of
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
+from hrvlearn.ecg._detection.p_wave_evidence import (
+    BLUNT,
+    HALF_WAVE,
+    SIDE,
+    TALLEST_P,
+    VERY_FAINT,
+    judge_suspects,
+)
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 
-_FAINT, _TALLEST_P, _VERY_FAINT = 0.65, 0.45, 0.3  # of a real beat's height
-_BLUNT = 0.85  # curvature over slope, a sample; a narrow QRS has over 1
-
-# In samples at the working rate.
-_HALF_WAVE = 6
-_SHORTEST_PR, _LONGEST_PR = 10, 40  # from peak to peak
-_REACH, _NEARBY = 40 * WORKING_RATE, 5 * WORKING_RATE
-_ESCAPE_CYCLES = 1.1 * WORKING_RATE, 3.3 * WORKING_RATE
-_LOOSE = 0.2 * WORKING_RATE
-
-_SIDE = 4  # real beats, or suspects, that are consulted on each side
-_SAME_WAVE, _LIKE_WAVE = 0.3, 0.95  # energy of the difference, over that of the waves
-_SAME_QRS = 0.9  # cosine
-_STEADY = 0.06
+_FAINT = 0.65  # of a real beat's height
+_REACH = 40 * WORKING_RATE
 _LONG_STANDSTILL = 15  # waves
 
 
@@ -37,32 +33,51 @@ def without_p_waves(
 
     A beat that may be a P wave stays, and becomes uncertain too.
     """
-    waves = np.concatenate([beats, uncertain])
-    verdicts = np.zeros((2, waves.size), dtype=bool)
-    heights, sharpness = measure_waves(filtered, waves)
-    # Noise makes a very faint wave look sharp.
-    limits = np.where(sharpness < _BLUNT, _FAINT, _VERY_FAINT)
-    suspects = np.flatnonzero(heights < limits * heights[: beats.size].max(initial=0))
-    if suspects.size > 1:
-        suspects = suspects[waves[suspects].argsort()]
-        real = np.empty((suspects.size, 2, _SIDE), np.intp)
-        _find_taller(waves, heights, sharpness, limits, beats.size, suspects, real)
-        is_faint = (real >= 0).sum(axis=(1, 2)) > 2
-        suspects, real = suspects[is_faint], real[is_faint]
-        if suspects.size > 1:
-            verdicts[:, suspects] = _judge(slope, waves, heights, suspects, real)
-    if not verdicts.any():
+    waves = np.concatenate((beats, uncertain))
+    measures = measure_waves(filtered, waves)
+    suspects, real, couplings = _find_suspects(waves, measures, beats.size)
+    if suspects.size < 2:
         return beats, uncertain
-    is_p, is_doubtful = verdicts
+    is_p, is_doubtful = judge_suspects(
+        slope, waves, measures[0], couplings, suspects, real
+    )
     is_doubtful[beats.size :] = ~is_p[beats.size :]
     return beats[~is_p[: beats.size]], np.sort(waves[is_doubtful])
 
 
+@kernel
 def measure_waves(filtered: FloatArray, waves: FloatArray) -> FloatArray:
     """Return the heights of the waves at these positions, and their sharpness."""
     measures = np.empty((2, waves.size))
-    _measure(filtered, waves, measures[0], measures[1])
+    is_within = lanes.steps(16) < 2 * HALF_WAVE
+    is_inner = lanes.steps(16) < 2 * HALF_WAVE - 1
+    for row in range(waves.size):
+        first = int(waves[row] + 0.5) - HALF_WAVE
+        wave, later = (
+            lanes.load(filtered, first, 16),
+            lanes.load(filtered, first + 1, 16),
+        )
+        rises = lanes.where(is_inner, later - wave, 0)
+        bends = (
+            lanes.where(is_inner, lanes.load(filtered, first + 2, 16) - later, 0)
+            - rises
+        )
+        wave = lanes.where(is_within, wave, filtered[first])
+        measures[0, row] = lanes.greatest(wave) + lanes.greatest(0 - wave) + 1e-37
+        least = np.float32(1e-37)
+        measures[1, row] = np.sqrt(
+            (lanes.total(bends * bends) + least) / (lanes.total(rises * rises) + least)
+        )
     return measures
+
+
+@kernel
+def has_very_faint(heights: FloatArray) -> bool:
+    """Tell whether any wave is very faint beside the tallest."""
+    lowest, tallest = np.inf, 0.0
+    for height in heights:
+        lowest, tallest = min(lowest, height), max(tallest, height)
+    return lowest <= VERY_FAINT * tallest
 
 
 def in_long_standstill(heights: FloatArray, sharpness: FloatArray) -> BoolArray:
@@ -71,184 +86,75 @@ def in_long_standstill(heights: FloatArray, sharpness: FloatArray) -> BoolArray:
     In the middle of a long standstill, no real beat is in reach of a closer comparison.
     """
     is_marked = np.zeros(heights.size, dtype=bool)
-    if heights.size < _LONG_STANDSTILL or heights.min() > _VERY_FAINT * heights.max():
+    if heights.size < _LONG_STANDSTILL:
         return is_marked
-    is_faint = heights < _VERY_FAINT * np.quantile(heights, 0.75)
+    is_faint = heights < VERY_FAINT * _upper_quartile(heights)
     runs = runs_of(is_faint)
     for first, end in runs[runs[:, 1] - runs[:, 0] >= _LONG_STANDSTILL]:
         usual = float(np.median(sharpness[~is_faint]))
-        is_marked[first:end] = np.median(sharpness[first:end]) < min(
-            _BLUNT, 0.9 * usual
-        )
+        is_marked[first:end] = np.median(sharpness[first:end]) < min(BLUNT, 0.9 * usual)
     return is_marked
 
 
-def _judge(
-    slope: FloatArray,
-    waves: FloatArray,
-    heights: FloatArray,
-    suspects: IntArray,
-    real: IntArray,
-) -> tuple[BoolArray, BoolArray]:
-    """Weigh the evidence on each suspect together with the like suspects nearby."""
-    places, sizes = waves[suspects], heights[suspects]
-    others = np.arange(suspects.size)[:, np.newaxis] + np.arange(-_SIDE, _SIDE + 1)
-    is_near = (others >= 0) & (others < suspects.size)
-    others = others.clip(0, suspects.size - 1)
-    is_near &= np.abs(places[others] - places[:, np.newaxis]) < _NEARBY
-    is_near &= np.abs(np.log(sizes[others] / sizes[:, np.newaxis])) < np.log(2)
-
-    evidence = np.ones((suspects.size, 4))
-    _compare(slope, waves, np.where(is_near, suspects[others], -1), real, evidence)
-    mismatch, (qrs_cosine, sharpness) = evidence[:, :2], evidence[:, 2:].T
-    is_unlike_qrs = (sharpness < _BLUNT) | (qrs_cosine < _SAME_QRS)
-    real_places = np.where(real >= 0, waves[real], np.nan).reshape(len(real), -1)
-    is_escape, is_dissociated = _escape_rhythm(np.sort(waves), places, real_places)
-    # Unlike ectopic beats, the real ones come one after another, or slowly and steadily.
-    is_unbroken = (np.abs(np.diff(real, axis=2)) == 1).all(axis=2) & (real >= 0).all(
-        axis=2
-    )
-    is_conducted = is_unbroken | is_escape[:, np.newaxis]
-    shares = sizes[:, np.newaxis] / heights[real].min(axis=2)
-    is_recurring = (mismatch < _SAME_WAVE) & is_conducted & (shares < _TALLEST_P)
-    is_p = is_recurring.any(axis=1) & is_unlike_qrs
-    is_p |= (sharpness < _BLUNT) & is_dissociated
-    votes = (is_p[others] & is_near).sum(axis=1)
-    is_p = (votes > 1) & (2 * votes > is_near.sum(axis=1))
-
-    is_doubtful = is_unbroken & (shares < _VERY_FAINT) & (mismatch < _LIKE_WAVE)
-    is_doubtful = is_doubtful.any(axis=1) & is_unlike_qrs
-    return is_p, is_doubtful & (is_near.sum(axis=1) > 1) & ~is_p
-
-
-def _escape_rhythm(
-    waves: FloatArray, suspects: FloatArray, real: FloatArray
-) -> tuple[BoolArray, BoolArray]:
-    """Tell where real beats are slow and steady, and where they also heed no other wave.
-
-    A tall premature beat, by contrast, follows the beat before it at a fixed time.
-    """
-    real = np.sort(real, axis=1)  # NaN goes last
-    steps = np.diff(real, axis=1)
-    cycle = np.nanmean(steps, axis=1, keepdims=True)
-    is_escape = (_ESCAPE_CYCLES[0] < cycle) & (cycle < _ESCAPE_CYCLES[1])
-    is_beside = np.abs(real - suspects[:, np.newaxis]) < 1.1 * cycle
-    is_escape = (is_escape & is_beside).any(axis=1)
-    is_escape &= np.nanstd(steps / cycle, axis=1) < _STEADY
-    coupling = real - waves[waves.searchsorted(real) - 1]
-    is_known = (coupling > 0) & (coupling < cycle)
-    longest = coupling.max(axis=1, where=is_known, initial=0)
-    shortest = coupling.min(axis=1, where=is_known, initial=np.inf)
-    is_loose = (longest - shortest > _LOOSE) | (shortest > _ESCAPE_CYCLES[0])
-    return is_escape, is_escape & is_loose & (is_known.sum(axis=1) > 2)
-
-
-@kernel(fastmath=True)
-def _measure(
-    filtered: FloatArray, waves: FloatArray, heights: FloatArray, sharpness: FloatArray
-) -> None:
-    for row in range(waves.size):
-        wave = filtered[int(waves[row] + 0.5) - _HALF_WAVE :]
-        top = bottom = wave[0]
-        slopes = bends = np.float32(1e-37)
-        for i in range(1, 2 * _HALF_WAVE):
-            top, bottom = max(top, wave[i]), min(bottom, wave[i])
-            rise, next_rise = wave[i] - wave[i - 1], wave[i + 1] - wave[i]
-            slopes += rise * rise
-            bends += (next_rise - rise) * (next_rise - rise)
-        heights[row], sharpness[row] = top - bottom + 1e-37, np.sqrt(bends / slopes)
+def _upper_quartile(values: FloatArray) -> float:
+    """Do as `np.quantile`, which takes as long as finding a strip's beats."""
+    below, share = divmod(3 * (values.size - 1), 4)
+    low, high = np.partition(values, (below, below + 1))[below : below + 2]
+    return low + (high - low) * share / 4
 
 
 @kernel
-def _find_taller(
-    waves: FloatArray,
-    heights: FloatArray,
-    sharpness: FloatArray,
-    limits: FloatArray,
-    n_beats: int,
-    suspects: IntArray,
-    real: IntArray,
-) -> None:
-    """Fill in the nearest beats on each side that a suspect is faint beside; else -1."""
-    after = 0
-    for row, suspect in enumerate(suspects):
-        while after < n_beats and waves[after] <= waves[suspect]:
-            after += 1
-        for side in range(2):
-            beat, step = after - 1 + side, 2 * side - 1
-            for slot in range(_SIDE):
-                real[row, side, slot] = -1
-                while (
-                    0 <= beat < n_beats and abs(waves[beat] - waves[suspect]) < _REACH
-                ):
-                    beat += step
-                    limit = limits[suspect]
-                    if sharpness[beat - step] < sharpness[suspect]:  # a P on a T wave?
-                        limit = min(limit, _TALLEST_P)
-                    if limit * heights[beat - step] > heights[suspect]:
-                        real[row, side, slot] = beat - step
-                        break
+def _find_suspects(
+    waves: FloatArray, measures: FloatArray, n_beats: int
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """List the waves that are faint beside three beats or more, in the order of time.
 
-
-@kernel(fastmath={"contract", "reassoc"})
-def _compare(
-    slope: FloatArray,
-    waves: FloatArray,
-    alike: IntArray,
-    real: IntArray,
-    evidence: FloatArray,
-) -> None:
-    """Compare the mean of like suspects with the mean of the real beats on each side.
-
-    Fill in its least mismatch with a wave before those on either side, its greatest
-    cosine with their QRS, and its own sharpness.
+    Return also the nearest such beats on each side, or -1, and each beat's coupling:
+    the time since the wave before it.
     """
-    width, first_lag = 2 * _HALF_WAVE + 1, _LONGEST_PR + _HALF_WAVE
-    wave, beat = np.empty(width), np.empty(first_lag + _HALF_WAVE + 4)
-    for row in range(len(alike)):
-        _average(slope, waves, alike[row], _HALF_WAVE, wave)
-        energy, bends, cosine = 1e-60, 0.0, 0.0
-        for i in range(width):
-            energy += wave[i] ** 2
-            bends += (wave[i] - wave[max(i - 1, 0)]) ** 2
-        for number, side in enumerate(real[row]):
-            if side[1] < 0:
-                continue
-            _average(slope, waves, side, first_lag, beat)
-            # Further back lie the T wave and the QRS of the beat before.
-            room = 0.0
-            for own in side:
-                room = max(room, waves[own] - waves[own - 1] if own > 0 else 0.0)
-            for lag in range(-3, int(min(0.45 * room, _LONGEST_PR))):
-                product, other = 0.0, 1e-60
-                for i in range(width):
-                    value = beat[_LONGEST_PR - lag + i]
-                    product, other = product + value * wave[i], other + value * value
-                if lag <= 3:
-                    cosine = max(cosine, product / np.sqrt(energy * other))
-                elif lag >= _SHORTEST_PR and side[-1] >= 0:
-                    mismatch = 2 - 4 * product / (energy + other)
-                    evidence[row, number] = min(evidence[row, number], mismatch)
-        evidence[row, 2], evidence[row, 3] = cosine, np.sqrt(bends / energy)
-
-
-@kernel(inline="always")
-def _average(
-    slope: FloatArray,
-    waves: FloatArray,
-    chosen: IntArray,
-    before: int,
-    mean: FloatArray,
-) -> None:
-    """Fill in the mean, a little smoothed, of the slope around the chosen waves."""
-    count = 0
-    for i in range(mean.size):
-        mean[i] = 0
-    for own in chosen:
-        if own >= 0:
-            source = slope[int(waves[own] + 0.5) - before - 1 :]
-            count += 1
-            for i in range(mean.size):
-                mean[i] += source[i] + 4 * source[i + 1] + source[i + 2]
-    for i in range(mean.size):
-        mean[i] /= count
+    heights, sharpness = measures[0], measures[1]
+    end = 0.0
+    for place in waves:
+        end = max(end, place)
+    # The tallest beat of each stretch as long as the reach spares most waves a search.
+    tallest = np.zeros(int(end / _REACH) + 3)
+    for beat in range(n_beats):
+        stretch = int(waves[beat] * (1 / _REACH)) + 1
+        tallest[stretch] = max(tallest[stretch], heights[beat])
+    suspects, couplings = np.empty(waves.size, np.intp), np.empty(waves.size)
+    real = np.empty((waves.size, 2, SIDE), np.intp)
+    count, after, uncertain, previous = 0, 0, n_beats, np.inf
+    for _ in range(waves.size):
+        if uncertain == waves.size or (
+            after < n_beats and waves[after] <= waves[uncertain]
+        ):
+            own, after = after, after + 1
+        else:
+            own, uncertain = uncertain, uncertain + 1
+        couplings[own], previous = waves[own] - previous, waves[own]
+        # Noise makes a very faint wave look sharp.
+        limit = _FAINT if sharpness[own] < BLUNT else VERY_FAINT
+        stretch = int(waves[own] * (1 / _REACH))
+        if heights[own] >= limit * max(
+            tallest[stretch], tallest[stretch + 1], tallest[stretch + 2]
+        ):
+            continue
+        n_taller = 0
+        for side in range(2):
+            beat, slot = after - 1 + side, 0
+            while (
+                slot < SIDE
+                and 0 <= beat < n_beats
+                and abs(waves[beat] - waves[own]) < _REACH
+            ):
+                is_blunter = sharpness[beat] < sharpness[own]  # a P on a T wave?
+                share = min(limit, TALLEST_P) if is_blunter else limit
+                real[count, side, slot] = beat
+                slot += share * heights[beat] > heights[own]
+                beat += 2 * side - 1
+            n_taller += slot
+            for empty in range(slot, SIDE):
+                real[count, side, empty] = -1
+        suspects[count] = own
+        count += n_taller > 2
+    return suspects[:count], real[:count], couplings

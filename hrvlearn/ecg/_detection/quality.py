@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._detection.waveforms import band_pass, neighbour_similarity
@@ -31,6 +32,7 @@ _FLUTTER_CYCLE, _SINE = 0.34 * WORKING_RATE, 1.75
 _QRS = 8  # samples on each side of a beat
 _GUARD = 12
 _FARTHEST = WORKING_RATE
+_SPAN = 80  # holds the longest stretch between two guards
 
 
 def beat_quality(ecg: ECG, beat_times: FloatArray) -> FloatArray:
@@ -44,43 +46,30 @@ def beat_quality(ecg: ECG, beat_times: FloatArray) -> FloatArray:
     return rate_beats(band_pass(slope), beats)
 
 
+@kernel
 def rate_beats(filtered: FloatArray, beats: FloatArray) -> FloatArray:
     """Rate the beats at increasing positions in `filtered`, from 0 to 1."""
-    own_noise, similarity, quality = np.zeros((3, beats.size))
-    _measure_noise(filtered, beats, own_noise)
-    noise = _pool(own_noise, beats)
-    numbers = np.empty(beats.size, np.intp)
-    numbers = numbers[: _list_near_noisy(noise, numbers)]
-    if numbers.size:
-        cosines = neighbour_similarity(filtered, beats[numbers], numbers, beats)
-        _average_best_two(cosines, numbers, similarity)
-    _rate(noise, _pool(similarity, beats), quality)
-    _zero_flutter(filtered, beats, numbers, quality)
+    noise, numbers = np.empty(beats.size), np.empty(beats.size, np.intp)
+    numbers = numbers[: _find_noise(filtered, beats, noise, numbers)]
+    quality, places = np.ones(beats.size), np.empty(numbers.size)
+    for row in range(numbers.size):
+        places[row] = beats[numbers[row]]
+    cosines = neighbour_similarity(filtered, places, numbers, beats)
+    _rate(filtered, beats, noise, numbers, cosines, quality)
     return quality
 
 
-def _pool(values: FloatArray, beats: FloatArray) -> FloatArray:
-    pooled = np.empty(values.size)
-    _average_nearby(values, beats, pooled)
-    return pooled
-
-
 @kernel
-def _average_nearby(values: FloatArray, beats: FloatArray, means: FloatArray) -> None:
+def _find_noise(
+    filtered: FloatArray, beats: FloatArray, noise: FloatArray, numbers: IntArray
+) -> int:
+    """Fill in the pooled noise, and list and count the beats pooled with a noisy one."""
+    own_noise = np.empty(beats.size)
     for beat in range(beats.size):
-        total = count = 0.0
-        for other in range(max(beat - _POOLED, 0), min(beat + _POOLED + 1, beats.size)):
-            if abs(beats[other] - beats[beat]) < _POOLED_WITHIN:
-                total += values[other]
-                count += 1
-        means[beat] = total / count
-
-
-@kernel
-def _list_near_noisy(noise: FloatArray, numbers: IntArray) -> int:
-    """Fill in the beats that are pooled with a noisy one; return their number."""
+        own_noise[beat] = _noise(filtered, beats, beat)
     count = unlisted = 0
-    for beat in range(noise.size):
+    for beat in range(beats.size):
+        noise[beat] = _pooled(own_noise, beats, beat)
         if noise[beat] > _CLEAN:
             end = min(beat + _POOLED + 1, noise.size)
             for other in range(max(beat - _POOLED, unlisted), end):
@@ -91,61 +80,73 @@ def _list_near_noisy(noise: FloatArray, numbers: IntArray) -> int:
 
 
 @kernel
-def _average_best_two(
-    cosines: FloatArray, numbers: IntArray, means: FloatArray
+def _rate(
+    filtered: FloatArray,
+    beats: FloatArray,
+    noise: FloatArray,
+    numbers: IntArray,
+    cosines: FloatArray,
+    quality: FloatArray,
 ) -> None:
+    """Fill in the quality of the numbered beats, given their neighbours' cosines."""
+    similarity = np.empty(beats.size)
     for row in range(numbers.size):
         best = second_best = np.float32(0)
-        for cosine in cosines[row]:
+        for column in range(cosines.shape[1]):
+            cosine = cosines[row, column]
             best, second_best = max(best, cosine), max(second_best, min(best, cosine))
-        means[numbers[row]] = (best + second_best) / 2
-
-
-@kernel
-def _rate(noise: FloatArray, similarity: FloatArray, quality: FloatArray) -> None:
-    for beat in range(quality.size):
-        noisy = (noise[beat] - _CLEAN) / (_NOISY - _CLEAN)
-        unlike = (_ALIKE - similarity[beat]) / (_ALIKE - _UNLIKE)
-        quality[beat] = 1 - min(max(noisy, 0.0), 1.0) * min(max(unlike, 0.0), 1.0)
-
-
-@kernel(fastmath=True)
-def _zero_flutter(
-    filtered: FloatArray, beats: FloatArray, numbers: IntArray, quality: FloatArray
-) -> None:
-    """Rate as 0 those of the numbered beats that lie amid two fast cycles of a sine."""
+        similarity[numbers[row]] = (best + second_best) / 2
     for beat in numbers:
-        if not 0 < beat < beats.size - 1:
-            continue
-        cycle = (beats[beat + 1] - beats[beat - 1]) / 2
-        if cycle < _FLUTTER_CYCLE:
-            waves = slopes = 0.0
-            for i in range(int(beats[beat - 1]), int(beats[beat + 1])):
-                waves += filtered[i] ** 2
-                slopes += (filtered[i + 1] - filtered[i]) ** 2
-            if slopes < waves * (_SINE * 2 * np.pi / cycle) ** 2:
-                quality[beat] = 0
+        if _is_flutter(filtered, beats, beat):
+            quality[beat] = 0
+        elif noise[beat] > _CLEAN:
+            noisy = (noise[beat] - _CLEAN) / (_NOISY - _CLEAN)
+            unlike = (_ALIKE - _pooled(similarity, beats, beat)) / (_ALIKE - _UNLIKE)
+            quality[beat] = 1 - min(noisy, 1.0) * min(max(unlike, 0.0), 1.0)
 
 
-@kernel(fastmath=True)
-def _measure_noise(filtered: FloatArray, beats: FloatArray, noise: FloatArray) -> None:
-    """Fill in the mean slope around each beat over the steepest within it, up to 1."""
-    for beat in range(beats.size):
-        centre = int(beats[beat] + 0.5)
-        qrs, steepest = filtered[centre - _QRS :], np.float32(0)
-        for i in range(2 * _QRS):
-            steepest = max(steepest, abs(qrs[i + 1] - qrs[i]))
-        around = np.float32(0)
-        for side in range(-1, 2, 2):
-            gap = _FARTHEST
-            if 0 <= beat + side < beats.size:
-                gap = int(min(abs(beats[beat + side] - beats[beat]), gap))
-            guard = min(_GUARD, gap // 3)
-            length = max(gap - 2 * guard, 1)
-            first = centre + guard if side > 0 else centre - guard - length
-            between = filtered[first:]
-            total = np.float32(0)
-            for i in range(length):
-                total += abs(between[i + 1] - between[i])
-            around += total / np.float32(2 * length)
-        noise[beat] = around / steepest if around < steepest else 1.0
+@kernel(inline="always")
+def _pooled(values: FloatArray, beats: FloatArray, beat: int) -> float:
+    total = count = 0.0
+    for other in range(max(beat - _POOLED, 0), min(beat + _POOLED + 1, beats.size)):
+        if abs(beats[np.uint64(other)] - beats[beat]) < _POOLED_WITHIN:
+            total += values[np.uint64(other)]
+            count += 1
+    return total / count
+
+
+@kernel(inline="always")
+def _is_flutter(filtered: FloatArray, beats: FloatArray, beat: int) -> bool:
+    """Tell whether a beat lies amid two fast cycles of a sine."""
+    if not 0 < beat < beats.size - 1:
+        return False
+    cycle = (beats[beat + 1] - beats[beat - 1]) / 2
+    if cycle >= _FLUTTER_CYCLE:
+        return False
+    waves = slopes = 0.0
+    for i in range(int(beats[beat - 1]), int(beats[beat + 1])):
+        waves += filtered[i] ** 2
+        slopes += (filtered[i + 1] - filtered[i]) ** 2
+    return slopes < waves * (_SINE * 2 * np.pi / cycle) ** 2
+
+
+@kernel(inline="always")
+def _noise(filtered: FloatArray, beats: FloatArray, beat: int) -> float:
+    """Return the mean slope around a beat over the steepest within it, up to 1."""
+    centre = int(beats[beat] + 0.5)
+    qrs = lanes.load(filtered, centre - _QRS, 16)
+    steepest = lanes.greatest(abs(lanes.load(filtered, centre - _QRS + 1, 16) - qrs))
+    around = np.float32(0)
+    for side in range(-1, 2, 2):
+        gap = _FARTHEST
+        if 0 <= beat + side < beats.size:
+            gap = int(min(abs(beats[beat + side] - beats[beat]), gap))
+        guard = min(_GUARD, gap // 3)
+        length = max(gap - 2 * guard, 1)
+        first = centre + guard if side > 0 else centre - guard - length
+        slopes = lanes.load(filtered, first + 1, _SPAN) - lanes.load(
+            filtered, first, _SPAN
+        )
+        slopes = lanes.where(lanes.steps(_SPAN) < length, abs(slopes), 0)
+        around += lanes.total(slopes) / np.float32(2 * length)
+    return around / steepest if around < steepest else 1.0

@@ -7,6 +7,7 @@ Their bend is its second difference, over a lag of about 4 ms.
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray
 from hrvlearn.ecg._gaps import bridge_gaps
@@ -60,13 +61,18 @@ def _probe(
     count, margin = 0, around + lag
     room = signal.size - 2 * margin
     n_probes = min(bends.size, room // second)
+    sizes = np.zeros(second + -second % 16, np.float32)
     for probe in range(n_probes):
         first = margin + probe * room // n_probes
-        part, sharpest, peak = signal[first - lag :], 0.0, first
+        before, own, after = (
+            signal[first - lag :],
+            signal[first:],
+            signal[first + lag :],
+        )
         for i in range(second):
-            bend = abs(part[i] - 2 * part[i + lag] + part[i + 2 * lag])
-            if bend > sharpest:
-                sharpest, peak = bend, first + i
+            sizes[i] = abs(before[i] - 2 * own[i] + after[i])
+        peak = first + _first_greatest(sizes)
+        sharpest = abs(signal[peak - lag] - 2 * signal[peak] + signal[peak + lag])
         wave = signal[peak - near : peak + near + 1]
         top = bottom = rest = (wave[0] + wave[-1]) / 2
         for value in wave:
@@ -84,3 +90,15 @@ def _probe(
         is_brief = 3 * n_raised <= wave.size  # unlike a notched QRS
         count += is_brief and 3 * n_bent < 2 * (around - near)
     return count
+
+
+@kernel(inline="always")
+def _first_greatest(values: FloatArray) -> int:
+    """Find the greatest of a multiple of 16 values that are positive or NaN."""
+    greatest = places = lanes.full(0, 16)
+    for first in range(0, values.size, 16):
+        part = lanes.load(values, first, 16)
+        places = lanes.where(part > greatest, lanes.steps(16) + first, places)
+        greatest = lanes.maximum(part, greatest)
+    is_greatest = greatest >= lanes.greatest(greatest)
+    return -int(lanes.greatest(lanes.where(is_greatest, 0 - places, -values.size)))

@@ -30,5 +30,9 @@ def read_stretch(source: ECGSource, start: int, stop: int) -> Stretch:
     slope = resample_slope(
         without_spikes(signal, source.fs), source.fs, first, origin, last
     )
-    gaps = np.vstack([[-np.inf, 0], gaps, [signal.size, np.inf]])
-    return Stretch(slope, (gaps + first) * scale - origin, origin)
+    edges = np.empty(gaps.size + 4)
+    edges[:2] = -np.inf, first * scale - origin
+    edges[-2:] = end * scale - origin, np.inf
+    if gaps.size:
+        edges[2:-2] = (gaps.ravel() + first) * scale - origin
+    return Stretch(slope, edges.reshape(-1, 2), origin)

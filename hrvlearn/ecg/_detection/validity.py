@@ -15,6 +15,7 @@ _SHORTEST, _LONGEST = 0.18 * WORKING_RATE, 3 * WORKING_RATE  # valid intervals
 _FEWEST_IN_A_ROW = 3  # noise can pass for an interval or two
 
 
+@kernel
 def screen_beats(
     beats: FloatArray,
     places: FloatArray,
@@ -28,12 +29,39 @@ def screen_beats(
     of the candidates that may or may not be beats, and `gaps` a start and a stop in each
     row; both are sorted.
     """
-    is_kept, is_reliable = np.empty((2, beats.size), dtype=bool)
-    starts, stops = gaps.T.copy()
-    _screen(beats, places, quality, uncertain, starts, stops, is_kept, is_reliable)
+    is_kept, is_reliable = (
+        np.empty(beats.size, np.bool_),
+        np.empty(beats.size, np.bool_),
+    )
+    was_trusted, gap, doubt = False, 0, 0
+    for i in range(beats.size):
+        beat, place, before = beats[i], places[i], beats[max(i - 1, 0)]
+        start, stop = min(before, place) - SAME_BEAT, max(beat, place) + SAME_BEAT
+        while gap < len(gaps) and gaps[gap, 1] < start:
+            gap += 1
+        while doubt < uncertain.size and uncertain[doubt] < start:
+            doubt += 1
+        is_cut = is_unsure = is_broken = False
+        for other in range(gap, len(gaps)):
+            first, end = gaps[other, 0], gaps[other, 1]
+            if first >= stop:
+                break
+            is_cut |= end >= place - _CUT_BY_GAP and first < place + _CUT_BY_GAP
+            is_broken |= end >= before and first < beat
+        for other in range(doubt, uncertain.size):
+            if uncertain[other] >= stop:
+                break
+            is_unsure |= beat - SAME_BEAT <= uncertain[other] < beat + SAME_BEAT
+            is_broken |= before <= uncertain[other] < beat
+        is_unreadable = quality[i] < READABLE
+        is_trusted = not (is_cut or is_unreadable or is_unsure)
+        is_kept[i] = not (is_cut or (is_unreadable and is_unsure))
+        is_reliable[i] = was_trusted and is_trusted and not is_broken
+        was_trusted = is_trusted
     return is_kept, is_reliable
 
 
+@kernel
 def valid_intervals(
     positions: FloatArray, is_reliable: BoolArray, length: float
 ) -> BoolArray:
@@ -41,55 +69,7 @@ def valid_intervals(
 
     A brief run of them does not count, unless an end of the recording cuts it.
     """
-    valid = np.empty(max(positions.size - 1, 0), dtype=bool)
-    _mark_valid(positions, is_reliable, length, valid)
-    return valid
-
-
-@kernel
-def _screen(
-    beats: FloatArray,
-    places: FloatArray,
-    quality: FloatArray,
-    uncertain: FloatArray,
-    gap_starts: FloatArray,
-    gap_stops: FloatArray,
-    is_kept: BoolArray,
-    is_reliable: BoolArray,
-) -> None:
-    was_trusted = False
-    for i in range(beats.size):
-        beat, place = beats[i], places[i]
-        is_cut = _touches(
-            place - _CUT_BY_GAP, place + _CUT_BY_GAP, gap_starts, gap_stops
-        )
-        is_unsure = _touches(beat - SAME_BEAT, beat + SAME_BEAT, uncertain, uncertain)
-        is_unreadable = quality[i] < READABLE
-        is_trusted = not (is_cut or is_unreadable or is_unsure)
-        is_kept[i] = not (is_cut or (is_unreadable and is_unsure))
-        is_reliable[i] = (
-            was_trusted
-            and is_trusted
-            and not _touches(beats[i - 1], beat, gap_starts, gap_stops)
-            and not _touches(beats[i - 1], beat, uncertain, uncertain)
-        )
-        was_trusted = is_trusted
-
-
-@kernel
-def _touches(start: float, stop: float, starts: FloatArray, stops: FloatArray) -> bool:
-    """Tell whether a span touches any of other, sorted spans."""
-    first, end = 0, stops.size
-    while first < end:  # np.searchsorted would take half a second to compile
-        middle = (first + end) // 2
-        first, end = (middle + 1, end) if stops[middle] < start else (first, middle)
-    return first < starts.size and starts[first] < stop
-
-
-@kernel
-def _mark_valid(
-    positions: FloatArray, is_reliable: BoolArray, length: float, valid: BoolArray
-) -> None:
+    valid = np.empty(max(positions.size - 1, 0), np.bool_)
     first = 0  # of the present run
     for end in range(positions.size):
         if end < valid.size:
@@ -103,3 +83,4 @@ def _mark_valid(
             for i in range(first, end):
                 valid[i] = False
         first = end + 1
+    return valid

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE, band_taps, fir
@@ -17,70 +18,73 @@ def band_pass(slope: FloatArray) -> FloatArray:
     return fir(slope, _ECG_BAND)
 
 
-def cosines(filtered: FloatArray, places: FloatArray, others: FloatArray) -> FloatArray:
-    """Compare the waveform at each place with those at its row of `others`.
-
-    The first result is for the waveforms, and the second for their slopes, in which
-    slow noise counts for less. Places may lie between samples, and NaN among `others`
-    gives 0.
-    """
-    found = np.empty((2, *others.shape), np.float32)
-    _cosines(filtered, places, others, _LENGTH, found)
-    return found
-
-
+@kernel
 def neighbour_similarity(
     filtered: FloatArray, places: FloatArray, numbers: IntArray, beats: FloatArray
 ) -> FloatArray:
     """Compare the waveform at each place with the 16 `beats` around its beat number.
 
-    The result is a cosine, and 0 for an opposed, distant or missing neighbour.
+    The result is a cosine, and 0 for a distant or missing neighbour.
     """
-    others = np.empty((places.size, _NEIGHBOURS.size))
-    _list_neighbours(places, numbers, beats, others)
-    return np.maximum(cosines(filtered, places, others)[0], 0)
-
-
-@kernel
-def _list_neighbours(
-    places: FloatArray, numbers: IntArray, beats: FloatArray, others: FloatArray
-) -> None:
+    neighbours = np.empty((places.size, _NEIGHBOURS.size), np.intp)
     for row in range(places.size):
         for column in range(_NEIGHBOURS.size):
             beat = numbers[row] + _NEIGHBOURS[column]
             is_near = 0 <= beat < beats.size and abs(beats[beat] - places[row]) < _REACH
-            others[row, column] = beats[beat] if is_near else np.nan
+            neighbours[row, column] = beat if is_near else -1
+    return cosines(filtered, places, beats, neighbours, np.bool_(False))
 
 
-@kernel(fastmath={"contract", "reassoc", "nsz"})
-def _cosines(
+@kernel
+def cosines(
     filtered: FloatArray,
     places: FloatArray,
-    others: FloatArray,
-    length: int,
-    out: FloatArray,
-) -> None:
-    for row in range(others.shape[0]):
-        whole = int(places[row])
-        one = filtered[whole - length // 2 :]
-        one_share = np.float32(places[row] - whole)
-        for column in range(others.shape[1]):
-            other = others[row, column]
-            if other != other:
-                out[0, row, column] = out[1, row, column] = 0
-                continue
-            whole = int(other)
-            two, two_share = filtered[whole - length // 2 :], np.float32(other - whole)
-            ab = slopes_ab = np.float32(0)
-            aa = bb = slopes_aa = slopes_bb = np.float32(1e-37)
-            for i in range(length):
-                a = one[i] + one_share * (one[i + 1] - one[i])
-                b = two[i] + two_share * (two[i + 1] - two[i])
-                slope_a = one[i + 1] + one_share * (one[i + 2] - one[i + 1]) - a
-                slope_b = two[i + 1] + two_share * (two[i + 2] - two[i + 1]) - b
-                ab, aa, bb = ab + a * b, aa + a * a, bb + b * b
-                slopes_ab += slope_a * slope_b
-                slopes_aa += slope_a * slope_a
-                slopes_bb += slope_b * slope_b
-            out[0, row, column] = ab / (np.sqrt(aa) * np.sqrt(bb))
-            out[1, row, column] = slopes_ab / (np.sqrt(slopes_aa) * np.sqrt(slopes_bb))
+    beats: FloatArray,
+    neighbours: IntArray,
+    of_slopes: np.bool_,
+) -> FloatArray:
+    """Compare the waveform at each place with those of its row of `neighbours`.
+
+    These are a multiple of eight numbers of `beats`, of which -1 gives 0. Positions may
+    lie between samples. In the slopes of the waveforms, slow noise counts for less; a
+    plain bool would have this compiled once for each value.
+    """
+    n_rows, n_columns = neighbours.shape
+    found = np.empty((n_rows, n_columns), np.float32)
+    products = np.empty((n_columns, 8), np.float32)
+    # Each beat's waveform is cut when first needed. The first row is that of beat -1.
+    shapes = np.empty((beats.size + 1, _LENGTH), np.float32)
+    is_cut = np.zeros(beats.size + 1, np.bool_)
+    lanes.store(shapes, 0, lanes.full(0, _LENGTH))
+    is_cut[0] = True
+    for row in range(n_rows):
+        own = _unit_shape(filtered, places[row], of_slopes)
+        for column in range(n_columns):
+            slot = neighbours[row, column] + 1
+            if not is_cut[np.uint64(slot)]:
+                shape = _unit_shape(filtered, beats[slot - 1], of_slopes)
+                lanes.store(shapes, slot * _LENGTH, shape)
+                is_cut[slot] = True
+            shape = lanes.load(shapes, slot * _LENGTH, _LENGTH)
+            lanes.store(products, 8 * column, lanes.fold(own * shape))
+        for column in range(0, n_columns, 8):
+            totals = lanes.row_totals(products, 8 * column)
+            lanes.store(found, row * n_columns + column, totals)
+    return found
+
+
+@kernel(inline="always")
+def _unit_shape(filtered: FloatArray, place: float, of_slopes: np.bool_) -> lanes.Lanes:
+    first, share = int(place) - _LENGTH // 2, place - int(place)
+    now, later = (
+        lanes.load(filtered, first, _LENGTH),
+        lanes.load(filtered, first + 1, _LENGTH),
+    )
+    shape = now + share * (later - now)
+    if of_slopes:
+        shape = (
+            later + share * (lanes.load(filtered, first + 2, _LENGTH) - later) - shape
+        )
+    return shape * (
+        np.float32(1) / np.sqrt(lanes.total(shape * shape) + np.float32(1e-37))
+    )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hrvlearn.ecg._detection.timing import Lobes, choose_lobes
+from hrvlearn.ecg._detection.timing import choose_lobes
 
 
 @pytest.mark.parametrize(
@@ -16,5 +16,5 @@ from hrvlearn.ecg._detection.timing import Lobes, choose_lobes
 )
 def test_a_narrow_vote_follows_the_decisive_ones_of_its_kind(votes, kinds, expected):
     earlier, later = np.zeros(len(votes)), np.ones(len(votes))
-    lobes = Lobes(earlier, later, np.array(votes, float), np.array(kinds, float))
+    lobes = np.array([earlier, later, votes, kinds])
     assert "".join("el"[int(place)] for place in choose_lobes(lobes)) == expected
