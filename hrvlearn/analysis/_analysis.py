@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from hrvlearn._console import for_stdout
 from hrvlearn._pickling import stamp, unstamp
 from hrvlearn._typing import FloatArray
+from hrvlearn.analysis._cautions import caution_texts
 from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
 from hrvlearn.analysis._ectopy_and_pauses import count_kinds, count_pauses
 from hrvlearn.analysis._measures import Measure
@@ -22,8 +23,6 @@ from hrvlearn.analysis._strips import Strip
 from hrvlearn.analysis._summary import as_text
 from hrvlearn.features._breaths.rate import Breathing
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
-from hrvlearn.features._segments import long_enough
-from hrvlearn.records._heart_rate import rate_mismatch
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species import HUMAN
 
@@ -34,9 +33,6 @@ if TYPE_CHECKING:
 
 ANALYSIS_FORMAT = 1
 
-_POOR_QUALITY = 0.05  # share of artefacts (Wessel et al. 2000)
-_MOSTLY_USABLE = 0.8
-_MOST_FAULTS = 3
 _EPOCH_COLUMNS = (
     *("label", "start", "stop", "n_intervals", "valid_seconds", "artefact_share"),
     *("af_seconds", "breathing_rate", "too_short_for", "error"),
@@ -142,7 +138,7 @@ class Analysis:
         Any of "pulse_wave", "wrong_species", "af", "no_heartbeat", "pauses", "artefacts",
         "gaps", "too_short", "epochs", "above_bands", "slow_breathing" and "human_only".
         """
-        return list(self._caution_texts())
+        return list(caution_texts(self))
 
     def to_dict(self) -> dict[str, Any]:
         """Give everything but the series, as ``hrvlearn analyze --json`` does.
@@ -200,6 +196,10 @@ class Analysis:
         vars(self).update(unstamp(state))
 
     @property
+    def _is_ecg(self) -> bool:
+        return self._fs is not None and not self._is_pulse_wave
+
+    @property
     def _artefact_share(self) -> float:
         return self._marked.artefact_share
 
@@ -224,84 +224,23 @@ class Analysis:
 
     @property
     def _beat_kinds(self) -> dict[str, dict[str, float]] | None:
-        is_ecg = self._fs and not self._is_pulse_wave
-        return (
-            count_kinds(self.beats) if is_ecg and self.beats.species == HUMAN else None
-        )
+        is_labelled = self._is_ecg and self.beats.species == HUMAN
+        return count_kinds(self.beats) if is_labelled else None
 
     def _epoch_facts(self) -> list[dict[str, Any]]:
         facts = []
         for epoch, breathing in zip_longest(self._epochs, self._epoch_breathing):
             label, start, stop, _ = epoch.event
-            af = (
-                math.nan
-                if epoch.error
-                else rhythm_seconds(self.timeline, "AF", start, stop)
-            )
+            af = math.nan
+            if not epoch.error:
+                af = rhythm_seconds(self.timeline, "AF", start, stop)
             sizes = epoch.n_intervals, epoch.valid_seconds, epoch.artefact_share
             rate = breathing.rate if breathing else math.nan
-            values = (
-                label,
-                start,
-                stop,
-                *sizes,
-                af,
-                rate,
-                epoch.too_short_for,
-                epoch.error,
-            )
+            faults = epoch.too_short_for, epoch.error
+            values = label, start, stop, *sizes, af, rate, *faults
             hrv = {m.feature.name: m.value for m in epoch.measures}
             facts.append(dict(zip(_EPOCH_COLUMNS, values, strict=True), hrv=hrv))
         return facts
-
-    def _caution_texts(self) -> dict[str, str]:
-        found = {}
-        if self._is_pulse_wave:
-            found["pulse_wave"] = self._settings.pulse_wave_caution(rhythm=True)
-        if mismatch := rate_mismatch(self.beats):
-            found["wrong_species"] = mismatch
-        if (burden := self.timeline.af_burden) > 0:
-            found["af"] = (
-                f"Atrial fibrillation fills {100 * burden:.3g} % of the time that could "
-                "be judged. HRV describes sinus rhythm: in AF it says little about the "
-                "autonomic nervous system."
-            )
-        found |= self._alarms
-        if (pauses := self._pause_facts)["count"]:
-            found["pauses"] = (
-                f"Pauses of over {pauses['over']:.3g} s were found: {pauses['count']}, the "
-                f"longest {pauses['longest']:.1f} s. The measures leave them out, and so "
-                "understate the variability."
-            )
-        if self._artefact_share >= _POOR_QUALITY:
-            left_in = ", and no filter was applied" * (
-                self._settings.filter_name == "none"
-            )
-            found["artefacts"] = (
-                f"{100 * self._artefact_share:.1f} % of the intervals are artefacts or "
-                f"ectopic{left_in}. From 5 % on, HRV means little."
-            )
-        if self._valid_seconds < _MOSTLY_USABLE * self._duration:
-            found["gaps"] = (
-                f"Only {100 * self._valid_seconds / self._duration:.0f} % of the time is "
-                "usable, so the measures may not stand for the whole recording."
-            )
-        if not long_enough(self._valid_seconds, self._seconds_for("lf")):
-            found["too_short"] = (
-                f"With {self._valid_seconds:.0f} s of usable intervals, the recording is "
-                "too short for most HRV measures. The standard is 5 minutes."
-            )
-        faults = [e.error for e in self._epochs if e.error]
-        faults += filter(None, (e.shortfall(self._settings) for e in self._epochs))
-        if faults:
-            n_more = len(faults) - _MOST_FAULTS
-            more = f" Further epochs with such faults: {n_more}." * (n_more > 0)
-            found["epochs"] = " ".join(faults[:_MOST_FAULTS]) + more
-        if not {"wrong_species", "af"} & set(found):  # these explain any spectrum
-            found |= self._band_cautions
-        if unfit := self._settings.unfit_for_species(rhythm=True):
-            found["human_only"] = unfit
-        return found
 
     def _seconds_for(self, band: str) -> float:
         """Return the shortest recording for a standard band of the species."""
@@ -342,7 +281,7 @@ class Analysis:
             "pauses": self._pause_facts | {"episodes": self.pauses.to_dict("records")},
             "epochs": self._epoch_facts(),
             "edits": self._edits,
-            "cautions": self._caution_texts(),
+            "cautions": caution_texts(self),
             "warnings": self.warnings,
             "settings": self._description,
         }

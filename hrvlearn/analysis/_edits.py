@@ -63,7 +63,8 @@ def _check_within(marked: MarkedBeats, recording: Recording) -> None:
     start, stop = time_span(recording)
     slack = _ADDED_AT_AN_END if isinstance(recording, RRSeries) else marked.precision
     is_outside = (marked.times < start - slack) | (marked.times > stop + slack)
-    for beat in np.flatnonzero(is_outside):
+    if is_outside.any():
+        beat = is_outside.argmax()
         raise ReadError(
             f"The beat at {marked.times[beat]:.3f} s in {marked.places[beat]} lies outside "
             f"the recording, which lasts from {start:g} to {stop:g} s. Times are in s."
@@ -120,9 +121,8 @@ def _labels(
         was if found.labels is None else kinds_of(found.labels), origins, "N"
     )
     kinds = np.where(marked.kinds == "", was, marked.kinds)
-    return np.where(kinds == "", "N", kinds), (kinds != was) | (
-        marked.labels != marked.kinds
-    )
+    is_relabelled = (kinds != was) | (marked.labels != marked.kinds)
+    return np.where(kinds == "", "N", kinds), is_relabelled
 
 
 def _validity(

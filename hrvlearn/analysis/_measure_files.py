@@ -96,12 +96,9 @@ def measure_files(
     check_number("window", window, at_least=1, optional=True)
     check_number("step", step, above=0, optional=True)
     check_n_jobs(n_jobs)
-    for name, flag in (
-        ("rhythm", rhythm),
-        ("restart", restart),
-        ("progress", progress),
-    ):
-        check_flag(name, flag)
+    check_flag("rhythm", rhythm)
+    check_flag("restart", restart)
+    check_flag("progress", progress)
     if unknown := set(options) - set(vars(Settings())):
         raise TypeError(f"measure_files has no option {min(unknown)!r}.")
     if options.get("model") is not None and not rhythm:

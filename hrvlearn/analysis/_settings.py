@@ -28,7 +28,10 @@ _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn")
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of `analyze` and `measure_files`; small enough to send to workers."""
+    """The options of `analyze` and `measure_files`; small enough to send to workers.
+
+    ``--help`` reads its defaults, so its methods import what they need themselves.
+    """
 
     fs: float | None = None
     unit: str | None = None

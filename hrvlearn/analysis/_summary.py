@@ -6,6 +6,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING
 
+from hrvlearn.analysis._cautions import caution_texts
 from hrvlearn.features._base import HUMAN_THRESHOLDS
 from hrvlearn.records._species import HUMAN
 
@@ -117,10 +118,8 @@ def rhythm_facts(analysis: Analysis) -> dict[str, str]:
     if analysis._breathing:
         facts["Breathing"] = "none shows in the beats"
     if not math.isnan(rate := analysis.breathing_rate):
-        is_ecg = analysis._fs and not analysis._is_pulse_wave
-        facts["Breathing"] = (
-            f"{rate:.1f} a minute, from the {'ECG' if is_ecg else 'intervals'}"
-        )
+        source = "ECG" if analysis._is_ecg else "intervals"
+        facts["Breathing"] = f"{rate:.1f} a minute, from the {source}"
     if math.isnan(timeline.af_burden):
         why = "too short or too noisy"
         if not analysis._settings.judges_rhythm:
@@ -224,10 +223,7 @@ def as_text(analysis: Analysis) -> str:
     blocks = [
         analysis.name,
         *(_paragraph(f"Warning: {text}") for text in analysis.warnings),
-        *(
-            _paragraph(f"Caution: {text}")
-            for text in analysis._caution_texts().values()
-        ),
+        *(_paragraph(f"Caution: {text}") for text in caution_texts(analysis).values()),
     ]
     epochs = _columns(epoch_table(analysis)) if analysis._epochs else []
     return "\n\n".join([*blocks, quality, hrv, *epochs, *others, DISCLAIMER])

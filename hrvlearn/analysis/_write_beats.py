@@ -86,7 +86,15 @@ def write_beats(
     path = Path(path).expanduser()
     _check_output(path, source, overwrite)
     source, species = with_species(source, species)
-    settings = Settings(fs, unit, column, channel, detector, species=species, kind=kind)
+    settings = Settings(
+        fs=fs,
+        unit=unit,
+        column=column,
+        channel=channel,
+        kind=kind,
+        species=species,
+        detector=detector,
+    )
     settings.check()
     with collect_warnings() as heard:
         name, recording, _ = open_source(source, settings)

@@ -82,10 +82,17 @@ def features(
     from hrvlearn.analysis._batch.run import Batch
 
     # The batch of `measure_files`, without the table in memory, which may not hold it.
-    settings, progress = Settings(**options), sys.stderr.isatty()
+    settings = Settings(**options)
     try:
         batch = Batch(
-            inputs, output, settings, jobs, scheduler, restart, progress, note
+            inputs,
+            output,
+            settings,
+            n_jobs=jobs,
+            scheduler=scheduler,
+            restart=restart,
+            progress=sys.stderr.isatty(),
+            tell=note,
         )
         n_files, n_failed, _ = batch.run()
     except OptionError as error:

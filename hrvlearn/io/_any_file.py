@@ -48,11 +48,16 @@ def read_file(request: Request) -> ECGSource | RRSeries:
         member = request.path.relative_to(archive).as_posix()
         return read_zip(replace(request, path=archive), read_file, member)
     request = replace(request, path=_existing_file(request.path))
-    path = request.path
-    with path.open("rb") as file:
+    with request.path.open("rb") as file:
         head = file.read(HEAD_BYTES)
     if not head:
         raise ReadError("It is empty.")
+    return _read_by_start(head, request)
+
+
+def _read_by_start(head: bytes, request: Request) -> ECGSource | RRSeries:
+    """Try the surest signs of a format first."""
+    path = request.path
     for is_format, read_format in BINARY_FORMATS:
         if is_format(head):
             return read_format(request)

@@ -35,16 +35,7 @@ def seconds_per_unit(typical: float, stated: str | None, request: Request) -> fl
     species = request.species
     unit = request.unit or stated or usual_unit(typical, species)
     if unit is None:
-        is_rate = _HEART_RATES[0] <= typical < _HEART_RATES[1]
-        raise ReadError(
-            f"A typical value of {typical:.4g} is no beat interval in s or in ms"
-            + (". " if species.name == HUMAN else f" for a {species.name}. ")
-            + ("Heart rates in bpm hold no beats; export RR intervals. " * is_rate)
-            + f"For intervals in another unit give {option('unit')}; for samples of an "
-            f"ECG give {option('fs')}."
-            + f" {NAME_THE_SPECIES}"
-            * _fits_another(typical, species)
-        )
+        raise _no_interval(typical, species)
     if unit == "samples":
         if request.fs is None:
             raise ReadError(
@@ -66,10 +57,20 @@ def seconds_per_unit(typical: float, stated: str | None, request: Request) -> fl
     return seconds
 
 
-def _fits_another(typical: float, species: Species) -> bool:
-    return any(
-        usual_unit(typical, other) for other in SPECIES.values() if other != species
+def _no_interval(typical: float, species: Species) -> ReadError:
+    whose = "" if species.name == HUMAN else f" for a {species.name}"
+    sentences = [
+        f"A typical value of {typical:.4g} is no beat interval in s or in ms{whose}."
+    ]
+    if _HEART_RATES[0] <= typical < _HEART_RATES[1]:
+        sentences.append("Heart rates in bpm hold no beats; export RR intervals.")
+    sentences.append(
+        f"For intervals in another unit give {option('unit')}; for samples of an ECG "
+        f"give {option('fs')}."
     )
+    if any(usual_unit(typical, other) for other in SPECIES.values()):
+        sentences.append(NAME_THE_SPECIES)
+    return ReadError(" ".join(sentences))
 
 
 def to_milliseconds(
@@ -84,7 +85,8 @@ def to_milliseconds(
     scale = 1000 * seconds_per_unit(typical, stated, request)
     ratios = values[known] / typical
     seconds_among_ms = (ratios < 0.003) & (values[known] % 1 != 0)
-    if seconds_among_ms.mean() > 0.01 or (ratios > 300).sum() > max(
+    n_ms_among_seconds = np.count_nonzero(ratios > 300)
+    if seconds_among_ms.mean() > 0.01 or n_ms_among_seconds > max(
         0.05 * ratios.size, 2
     ):
         raise ReadError(

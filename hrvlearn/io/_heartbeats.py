@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hrvlearn._typing import FloatArray
+from hrvlearn.io._signal import SLOWEST_RATE, spread_stretches
 from hrvlearn.records._ecg import ECG
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import HUMAN, SPECIES
@@ -19,7 +20,6 @@ from hrvlearn.records._species import HUMAN, SPECIES
 _STRETCH_SECONDS = 10
 _FEWEST_SECONDS = 8  # for the lack of heartbeats to mean anything
 _N_STRETCHES = 9
-_SLOWEST_RATE = 30  # Hz, of the detector
 _QRS_SECONDS = 0.1  # on each side of a beat
 _QRS_HZ, _NOISE_HZ = 9, 25
 _PULSE_HZ = (0.6, 3.5)
@@ -112,16 +112,12 @@ def _at_each_pace(source: ECGSource) -> Iterator[ECGSource]:
 def _stretches(source: ECGSource, count: int) -> Iterator[ECG]:
     """Yield up to `count` stretches that are spread evenly, slowed to a human's pace."""
     fs = source.fs / SPECIES[source.species].time_scale
-    size = min(max(round(_STRETCH_SECONDS * fs), 1), source.n_samples)
-    count = min(count, source.n_samples // size)
-    for part in range(count):
-        start = (2 * part + 1) * source.n_samples // (2 * count) - size // 2
-        samples = source.read(start, start + size)
-        yield ECG(np.where(np.abs(samples) < 1e30, samples, np.nan), fs)
+    for samples in spread_stretches(source, round(_STRETCH_SECONDS * fs), count):
+        yield ECG(samples, fs)
 
 
 def _find_beats(stretch: ECG) -> _Beats:
-    if stretch.fs < _SLOWEST_RATE or stretch.duration < 2:
+    if stretch.fs < SLOWEST_RATE or stretch.duration < 2:
         return _Beats()
 
     from hrvlearn.ecg._detection.blocks import detect_beats

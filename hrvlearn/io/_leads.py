@@ -235,10 +235,11 @@ class Channels:
         is_presumed = self.presumed is not None or (
             not is_other and (is_mute or is_faint or ecg_rank(request.name) == 2)
         )
+        shows_none = "shows no clear" if is_faint else "shows no"
         doubt = (
             f"No name says that {title} is an ECG, and at {lead.source.fs:g} Hz it "
-            + ("is too short to show" if is_short else "shows no" + " clear" * is_faint)
-            + f" heartbeats{_looks(lead.source)}."
+            f"{'is too short to show' if is_short else shows_none} "
+            f"heartbeats{_looks(lead.source)}."
         )
         if request.fs and self.term == "column":
             doubt += (
@@ -265,22 +266,24 @@ class Channels:
             for lead in self._those_that_open(unnamed if len(unnamed) == 1 else ())
             if _heartbeats.shows_pulse_wave(lead.source)
         ]
-        if pulses and self.request.kind is None:
-            return found_by(pulses[0][0], self._title(pulses[0][1]))
+        pulse_wave = next((found_by(by, self._title(at)) for by, at in pulses), None)
+        if pulse_wave and self.request.kind is None:
+            return pulse_wave
         causes = {str(error) for error in self._errors.values()}
         if len(causes) == 1 and len(self._errors) == len(self._all):
             return ReadError(causes.pop())
-        return ReadError(
+        message = (
             f"No {self.term} is named as an ECG or shows heartbeats; there are "
             f"{list_labels(self.labels)}. "
-            + "".join(
-                f"{found_by(evidence, self._title(at))} " for evidence, at in pulses[:1]
-            )
-            + f"If one of them is an ECG, choose it with {option(self.term)}"
-            + f', and give "ecg" or, for a pulse wave, "ppg" as {option("kind")}.'
-            * (self.request.kind is None)
-            + "." * (self.request.kind is not None)
         )
+        if pulse_wave:
+            message += f"{pulse_wave} "
+        message += f"If one of them is an ECG, choose it with {option(self.term)}"
+        if self.request.kind is None:
+            message += (
+                f', and give "ecg" or, for a pulse wave, "ppg" as {option("kind")}'
+            )
+        return ReadError(f"{message}.")
 
 
 def _most_readable(leads: Iterator[_Lead]) -> tuple[float, _Lead | None]:
@@ -298,5 +301,6 @@ def _most_readable(leads: Iterator[_Lead]) -> tuple[float, _Lead | None]:
 def _looks(source: ECGSource) -> str:
     if _heartbeats.is_flat(source):
         return "; it is flat"
-    is_pulse_wave = _heartbeats.shows_pulse_wave(source)
-    return '; it looks like a pulse wave, whose kind is "ppg"' * is_pulse_wave
+    if _heartbeats.shows_pulse_wave(source):
+        return '; it looks like a pulse wave, whose kind is "ppg"'
+    return ""

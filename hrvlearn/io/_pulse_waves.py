@@ -7,10 +7,10 @@ import numpy as np
 
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io._channels import ecg_rank, names_other_signal, names_pulse_wave
+from hrvlearn.io._signal import SLOWEST_PULSE_RATE, slices_of, spread_stretches
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import SPECIES
 
-SLOWEST_PULSE_RATE = 20  # Hz, of the detector
 _STRETCH_SECONDS, _N_STRETCHES = 30, 9
 _FEWEST_SECONDS = 8  # for the lack of pulses to mean anything
 
@@ -54,17 +54,10 @@ def pulse_share(source: ECGSource) -> float:
     fs = source.fs / SPECIES[source.species].time_scale
     if fs < SLOWEST_PULSE_RATE or source.n_samples < _FEWEST_SECONDS * fs:
         return np.nan
-    size = min(round(_STRETCH_SECONDS * fs), source.n_samples)
-    count = min(_N_STRETCHES, source.n_samples // size)
-    seconds = 0.0
-    for part in range(count):
-        start = (2 * part + 1) * source.n_samples // (2 * count) - size // 2
-        pulses = detect_pulses(_stretch(source, start, size), None)
+    size, seconds, n_samples = round(_STRETCH_SECONDS * fs), 0.0, 0
+    for samples in spread_stretches(source, size, _N_STRETCHES):
+        stretch = replace(source, read=slices_of(samples), n_samples=samples.size)
+        pulses = detect_pulses(stretch, None)
         seconds += pulses.intervals[pulses.valid].sum() / 1000
-    return seconds * source.fs / (count * size)
-
-
-def _stretch(source: ECGSource, start: int, size: int) -> ECGSource:
-    samples = source.read(start, start + size)
-    samples = np.where(np.abs(samples) < 1e30, samples, np.nan)
-    return replace(source, read=lambda i, j: samples[i:j], n_samples=size)
+        n_samples += samples.size
+    return seconds * source.fs / n_samples

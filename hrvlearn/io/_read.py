@@ -25,6 +25,8 @@ from hrvlearn.records._species import HUMAN
 
 _Reader: TypeAlias = Callable[[Request], ECGSource | RRSeries]
 
+_KINDS_IN_WORDS = {"ecg": "an ECG", "ppg": "a pulse wave", "rr": "beats"}
+
 
 def read(
     path: str | PathLike[str] | Any,
@@ -159,9 +161,7 @@ def _as_requested(reader: _Reader, request: Request) -> ECGSource | RRSeries:
     except PulseWaveFound as found:
         recording = _as_pulse_wave(reader, request, found)
     if request.kind not in (None, kind_of(recording)):
-        held = {"ecg": "an ECG", "ppg": "a pulse wave", "rr": "beats"}[
-            kind_of(recording)
-        ]
+        held = _KINDS_IN_WORDS[kind_of(recording)]
         raise ReadError(
             f'It holds {held}, but {option("kind")} is "{request.kind}". Leave that out.'
         )

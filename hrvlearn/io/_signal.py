@@ -1,7 +1,7 @@
 """From a way to fetch stored samples to an ECG source in mV."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
 from hrvlearn.io import _limits
-from hrvlearn.io._pulse_waves import SLOWEST_PULSE_RATE
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._units import MILLIVOLTS_PER, parse_unit
 from hrvlearn.records._ecg import ECG
@@ -24,7 +23,8 @@ Fetch: TypeAlias = Callable[[int, int], FloatArray]
 
 # Files are read, not mapped: mapped pages stay resident and count as memory in use.
 BLOCK_BYTES = 2**22
-SLOWEST_RATE, FASTEST_RATE = 30, 100_000  # Hz
+# In Hz. The slowest are those of the detectors of R peaks and of pulses.
+SLOWEST_RATE, SLOWEST_PULSE_RATE, FASTEST_RATE = 30, 20, 100_000
 _MILLIVOLT_SPANS = (0.02, 50)
 _PROBE_SAMPLES = 2**16
 
@@ -98,6 +98,15 @@ def shifted(fetch: Fetch, by: int) -> Fetch:
 def finite(samples: FloatArray) -> FloatArray:
     """Put NaN in place of stored floats that are infinite or as large as a code."""
     return np.where(np.abs(samples) < 1e30, samples, np.nan)
+
+
+def spread_stretches(source: ECGSource, size: int, most: int) -> Iterator[FloatArray]:
+    """Yield up to `most` stretches of `size` samples, spread evenly and apart."""
+    size = min(max(size, 1), source.n_samples)
+    count = min(most, source.n_samples // size)
+    for part in range(count):
+        start = (2 * part + 1) * source.n_samples // (2 * count) - size // 2
+        yield finite(source.read(start, start + size))
 
 
 def load(source: ECGSource) -> ECG | PPG:

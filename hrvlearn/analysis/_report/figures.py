@@ -51,9 +51,9 @@ def draw_plots(analysis: Analysis) -> list[Plot]:
 
 def _over_time(analysis: Analysis) -> Iterator[Plot]:
     tachogram = plotting.TachogramDisplay(analysis.filtered, original=analysis.beats)
-    caption = "Anything rejected is marked." + " Epochs are shaded." * bool(
-        analysis._epochs
-    )
+    caption = "Anything rejected is marked."
+    if analysis._epochs:
+        caption += " Epochs are shaded."
     yield _plot(
         "Pulse intervals" if analysis._is_pulse_wave else "RR intervals",
         caption,

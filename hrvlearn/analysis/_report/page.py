@@ -8,6 +8,7 @@ import jinja2
 
 from hrvlearn.analysis import _summary
 from hrvlearn.analysis._analysis import Analysis
+from hrvlearn.analysis._cautions import caution_texts
 from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
 from hrvlearn.analysis._measures import Measure
 from hrvlearn.analysis._report.figures import draw_plots
@@ -88,7 +89,7 @@ def _render(template: str, analysis: Analysis, **values: Any) -> str:
     )
     return environment.get_template(template).render(
         analysis=analysis,
-        cautions=analysis._caution_texts().values(),
+        cautions=caution_texts(analysis).values(),
         epochs=_summary.epoch_table(analysis) if analysis._epochs else None,
         mark=_summary.TOO_SHORT_MARK,
         disclaimer=_summary.DISCLAIMER,

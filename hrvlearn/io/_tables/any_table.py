@@ -16,6 +16,7 @@ from hrvlearn.io._heartbeats import shows_heartbeats
 from hrvlearn.io._pulse_waves import found_by
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.beats import label_column, read_beat_times, read_intervals
+from hrvlearn.io._tables.cells import kind_of
 from hrvlearn.io._tables.column_content import (
     are_intervals,
     holds_beat_times,
@@ -192,7 +193,7 @@ def _choose_beats(
         return _channel(table, unknown, request.channel) or unknown[0]
     for column in table.columns:
         if column.role in ("intervals", "ecg") and column.kind in ("empty", "text"):
-            raise ReadError(f"Its column {column.name[:40]!r} holds no numbers.")
+            raise _no_numbers(column)
     if beats := [clock for clock in clocks if clock.role == "beats"]:
         return _only(beats, table)
     has_intervals = any(are_intervals(column, request.species) for column in unknown)
@@ -228,6 +229,13 @@ def _choose_by_content(
         "No column is named as intervals, beat times or an ECG; there are "
         f"{_listed(table)}. If one of them is, choose it with {option('column')}."
     )
+
+
+def _no_numbers(column: Column) -> ReadError:
+    message = f"Its column {column.name[:40]!r} holds no numbers"
+    if word := next((cell for cell in column.cells if kind_of(cell) == "text"), None):
+        message += f", but text such as {word[:40]!r}. Save it as plain numbers"
+    return ReadError(f"{message}.")
 
 
 def _only(candidates: list[Column], table: Table) -> Column:

@@ -16,9 +16,9 @@ from hrvlearn.io._dropouts import (
     typical_step,
 )
 from hrvlearn.io._leads import Channels
-from hrvlearn.io._pulse_waves import SLOWEST_PULSE_RATE, found_by
+from hrvlearn.io._pulse_waves import found_by
 from hrvlearn.io._request import Request, option
-from hrvlearn.io._signal import SLOWEST_RATE, array_source
+from hrvlearn.io._signal import SLOWEST_PULSE_RATE, SLOWEST_RATE, array_source
 from hrvlearn.io._tables.column_content import is_clock, is_counter
 from hrvlearn.io._tables.columns import lead_ranks, ticks_a_second
 from hrvlearn.io._tables.table import Column, Table
@@ -166,13 +166,13 @@ def _no_rate(table: Table, signals: Sequence[Column], request: Request) -> ReadE
     if pulses and request.kind is None and all(c.role != "ecg" for c in signals):
         return found_by("name", f"column {pulses[0].name!r}")
     listed = list_labels([column.name for column in table.columns])
-    may_be_beats = request.kind is None and any(c.role == "unknown" for c in signals)
-    return ReadError(
-        "It holds samples of a signal, but no sampling rate"
-        + (f"; there are {listed}" if len(signals) > 1 else "")
-        + f". Give it with {option('fs')}."
-        + f' If they are beat intervals, give "rr" as {option("kind")}.' * may_be_beats
-    )
+    message = "It holds samples of a signal, but no sampling rate"
+    if len(signals) > 1:
+        message += f"; there are {listed}"
+    message += f". Give it with {option('fs')}."
+    if request.kind is None and any(c.role == "unknown" for c in signals):
+        message += f' If they are beat intervals, give "rr" as {option("kind")}.'
+    return ReadError(message)
 
 
 def _sample_clock(

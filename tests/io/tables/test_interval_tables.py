@@ -317,6 +317,7 @@ REFUSALS = {
     lines("{:.3f} {:.2f}", ENDS, RR[::-1] / 2000): "columns 0, 1.*column=",
     "1551453301.000000, IBI\n": "found no beats",
     lines("{:.3f},", ENDS, header="time,rr\n"): "'rr' holds no numbers",
+    lines("{:.3f},(0.8)", ENDS, header="time,rr\n"): "but text such as '.0.8.'",
     lines("{},{}", np.repeat(["a", "b"], 60), RR, header="Subject,rr\n"): "several",
     lines("{},{}", np.repeat([1, 2], 60), RR, header="id,rr\n"): "several",
     lines("{},{}", RR, RR[::-1], header="RR,RR_2\n"): "Choose one",
