@@ -36,7 +36,7 @@ _WINDOWS_AT_ONCE = 1024  # bounds the memory on weeks of beats
 # Chosen on out-of-fold results of the training databases. Stiffer settings give fewer
 # false episodes, but lose true ones of a minute.
 # The seconds that one verdict stands for, as stretches overlap, and between switches.
-_SMOOTHING = {"intervals": (10, 2000), "waveform": (5, 2000)}
+_SMOOTHING = {"intervals": (10, 2000), "waveform": (4, 1000)}
 _SUREST = 0.999
 
 

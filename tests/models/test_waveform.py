@@ -10,7 +10,7 @@ from hrvlearn import ECG, RPeakDetector, load_pretrained, rhythm_timeline
 from hrvlearn.datasets import fetch_record
 from hrvlearn.exceptions import InsufficientDataWarning
 from tests.ecg import drawn_rhythms as hearts
-from tests.ecg.signals import overwrite
+from tests.ecg.signals import draw_ecg, overwrite
 from tests.models.rhythms import labelled_rows
 
 
@@ -97,12 +97,14 @@ def test_no_calm_verdict_on_a_stopped_heart(model, name):
     assert model.predict([dangerous_rhythms()[name]])[0] in ("AR", "undetermined")
 
 
-def test_a_timeline_finds_a_brief_episode_of_af():
-    ecg = overwrite(hearts.sinus(300), 143, 163, hearts.fibrillation(20).signal)
-    timeline = rhythm_timeline(ecg)
+@pytest.mark.parametrize(("seconds", "smooth"), [(20, False), (30, True)])
+def test_a_timeline_finds_a_brief_episode_of_af(seconds, smooth):
+    episode = hearts.fibrillation(seconds).signal
+    ecg = overwrite(hearts.sinus(300), 143, 143 + seconds, episode)
+    timeline = rhythm_timeline(ecg, smooth=smooth)
     assert timeline.judged_by == "waveform"
     assert timeline.rhythm_at([60, 153, 240]).tolist() == ["NSR", "AF", "NSR"]
-    assert 10 <= timeline.durations["AF"] <= 30
+    assert timeline.durations["AF"] == pytest.approx(seconds, abs=10)
 
 
 def test_no_window_near_a_pause_is_sinus_rhythm():
@@ -134,3 +136,9 @@ def test_real_ventricular_fibrillation_is_neither_nsr_nor_af(real_data):
         np.isin(rhythm_timeline(record.ecg).rhythm_at(times), ["NSR", "AF"]).mean()
         < 0.01
     )
+
+
+@pytest.mark.parametrize("cycle", [0.6, 0.85, 1.1])
+def test_sinus_rhythm_without_any_variability_is_sinus_rhythm(model, cycle):
+    times = np.arange(0.5, 29.5, cycle)
+    assert model.predict([draw_ecg(times, 30)]).tolist() == ["NSR"]

@@ -64,6 +64,7 @@ def compose(times, kinds, rhythms, own, others, ventricular, rng):
     breathing = np.sin(
         2 * np.pi * np.cumsum(np.gradient(times)) * rng.uniform(0.15, 0.4)
     )
+    breathing *= rng.random() < 0.75
     sway, turn = rng.uniform(0, 0.2), rng.uniform(0, 0.12) * others[-1].qrst
     wandering = rng.choice([0, 0.5], p=[0.8, 0.2]) * (ectopic_p[0] - sinus_p)
     before = np.diff(times, prepend=times[0] - cycle)

@@ -28,7 +28,7 @@ _HEALTHY = {"rr-interval-healthy-subjects": 4000, "actes": 900, "meditation": 40
 _MADE_UP = {
     timings.ectopic_runs: 6000,
     timings.vagal_sinus: 1200,
-    timings.tachycardia: 2800,
+    timings.steady_rhythm: 5000,
 }
 _DRAWN = {"flutter": 3000, "block": 1000, "heartless": 900}
 

@@ -116,14 +116,16 @@ def ectopic_runs(rng):
     return from_intervals(intervals, kinds, rhythms)
 
 
-def tachycardia(rng):
-    """Make up a sustained tachycardia, so steady that only the waves tell its origin."""
-    is_sinus = rng.random() < 0.6
-    cycle = rng.uniform(0.32, 0.6) if is_sinus else rng.uniform(0.29, 0.5)
-    intervals = cycle * (1 + rng.normal(0, rng.uniform(0.003, 0.02), N_BEATS))
-    if is_sinus:
-        return from_intervals(intervals)
-    return from_intervals(intervals, ["S"] * N_BEATS, ["other"] * N_BEATS)
+def steady_rhythm(rng):
+    """Make up sinus rhythm or SVT, so steady that only the waves tell it from flutter."""
+    kind = rng.choice(["N", "fast N", "S"], p=[0.42, 0.36, 0.22])
+    cycle = rng.uniform(
+        *{"N": (0.6, 1.3), "fast N": (0.32, 0.6), "S": (0.29, 0.5)}[kind]
+    )
+    intervals = cycle * (1 + rng.normal(0, 0.02 * rng.random() ** 1.7, N_BEATS))
+    if kind == "S":
+        return from_intervals(intervals, ["S"] * N_BEATS, ["other"] * N_BEATS)
+    return from_intervals(intervals)
 
 
 def _sinus_cycles(cycle, size, rng):
