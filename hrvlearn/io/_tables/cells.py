@@ -26,6 +26,7 @@ _TIME = re.compile(
     r"\[?(?P<date>.*?)(?<![\d:])(?:(?P<h>\d+):)?(?P<m>\d+):(?P<s>\d\d)(?P<part>[.,:]\d+)?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt)? ?(?:[-+]\d\d:?\d\d)?(?: \d+/\d+/\d+)?\]?"
 )
+_PLAIN_TIME = re.compile(r"(\d\d):(\d\d):(\d\d)(\.\d{1,9})?", re.ASCII)
 _DATE = re.compile(
     r"(\d+[-./] ?\d+[-./] ?\d+|\d+-[a-z]{3}-\d+|.*\b[a-z]{3,9}\b.*\d{4})[ t_-]*"
 )
@@ -68,6 +69,9 @@ def parse_number(cell: str) -> float:
 
 def parse_time_of_day(cell: str) -> float:
     """Parse a time such as 9:05:01.5 PM or 05:01.5 to s, passing over any date."""
+    if plain := _PLAIN_TIME.fullmatch(cell):  # most are, and the rest is slow
+        hours, minutes, seconds = int(plain[1]), int(plain[2]), int(plain[3])
+        return 3600 * hours + 60 * minutes + seconds + float(plain[4] or 0)
     text = clean(cell)
     if _EMPTY.fullmatch(text):
         return math.nan

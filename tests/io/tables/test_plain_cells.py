@@ -79,6 +79,7 @@ def test_times_are_those_of_the_parsers_of_single_cells(unit, zone):
     ):
         parsed = parse("\n".join(column), ",", 1, [0], parser)
         assert parsed.ravel().tolist() == list(map(parser, column))
+        assert parsed.ravel().tolist() == [parser(f" {cell}") for cell in column]
 
 
 @pytest.mark.parametrize(
