@@ -1,8 +1,9 @@
-"""A real day of ECG to features and a rhythm timeline, beside NeuroKit2.
+"""A real day of ECG to features and a rhythm timeline, beside SleepECG with NeuroKit2.
 
 Run as `python -m benchmarks.speed_holter`. The day is mitdb's 48 records, end to end. Both
 sides find the beats, correct them as Lipponen and Tarvainen do, and give the time-domain,
-geometric and frequency measures. Only hrvlearn also reads the rhythm from the waveform.
+geometric and frequency measures. Of the peers, SleepECG finds the beats and NeuroKit2 does
+the rest. Only hrvlearn also labels the beats and reads the rhythm from the waveform.
 """
 
 import time
@@ -10,6 +11,7 @@ import warnings
 
 import neurokit2 as nk
 import numpy as np
+from sleepecg import detect_heartbeats
 from threadpoolctl import threadpool_limits
 
 import hrvlearn
@@ -20,17 +22,16 @@ COHORT = 10_000
 
 
 def peer_stages(ecg):
-    """Run NeuroKit2 once; return the CPU time of each stage, and the beats."""
+    """Run the peers once; return the CPU time of each stage, and the beats."""
     signal, fs = np.array(ecg.signal), round(ecg.fs)
     clock = [time.process_time()]
-    clean = nk.ecg_clean(signal, sampling_rate=fs)
-    peaks = nk.ecg_findpeaks(clean, sampling_rate=fs)["ECG_R_Peaks"]
+    peaks = detect_heartbeats(signal, fs)
     clock.append(time.process_time())
     # One pass, as ours makes; by default it repeats, which takes many times as long.
     _, peaks = nk.signal_fixpeaks(peaks, fs, iterative=False, method="Kubios")
     clock.append(time.process_time())
     nk.hrv_time(peaks, sampling_rate=fs)
-    nk.hrv_frequency(peaks, sampling_rate=fs, normalize=False)
+    nk.hrv_frequency(peaks, sampling_rate=fs, normalize=False, interpolation_rate=4)
     clock.append(time.process_time())
     seconds = dict(zip(("beats", "filter", "features"), np.diff(clock), strict=True))
     return seconds, peaks
@@ -42,11 +43,12 @@ def main():
     ours = cpu_seconds(lambda: hrvlearn.analyze(day, **options), repeats=2)
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         peer_stages(day.crop(0, 600))  # to warm up
-        theirs, peaks = peer_stages(day)
+        runs = [peer_stages(day) for _ in range(2)]
+    theirs, peaks = min(runs, key=lambda run: sum(run[0].values()))
     stages = ", ".join(f"{stage} {value:.2f}" for stage, value in theirs.items())
     n_beats = hrvlearn.RPeakDetector().transform([day])[0].beat_times.size
     print(f"hrvlearn  {ours:6.2f} s, {n_beats} beats")
-    print(f"NeuroKit2 {sum(theirs.values()):6.2f} s ({stages}), {peaks.size} beats")
+    print(f"the peers {sum(theirs.values()):6.2f} s ({stages}), {peaks.size} beats")
     print(f"{sum(theirs.values()) / ours:.1f}x as fast")
 
     default = cpu_seconds(lambda: hrvlearn.analyze(day), repeats=2)
