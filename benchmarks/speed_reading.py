@@ -87,8 +87,10 @@ def compare_annotations(folder):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         for path, peer, read_with_peer in cases(Path(folder)):
-            ours = cpu_seconds(partial(hrvlearn.read, path), repeats=9)
-            theirs = cpu_seconds(partial(read_with_peer, path), repeats=9)
+            works = partial(hrvlearn.read, path), partial(read_with_peer, path)
+            # In turns, so that a busy moment of the machine slows both.
+            turns = [[cpu_seconds(work, repeats=1) for work in works] for _ in range(9)]
+            ours, theirs = np.min(turns, axis=0)
             print(
                 f"{path.name:22} {N_SAMPLES / ours / 1e6:6.1f} M samples/s; "
                 f"{peer} {N_SAMPLES / theirs / 1e6:.1f}; ratio {theirs / ours:.2f}"
