@@ -13,6 +13,7 @@ import numpy as np
 
 from hrvlearn.datasets import cached_records
 from hrvlearn.datasets._databases import AFDB_EXCERPTS
+from hrvlearn.evaluation import match_beats
 from training._labelled_beats import ECTOPIC, load
 
 
@@ -33,6 +34,19 @@ def touched(before, after):
     same_start = np.abs(after.beat_times[at] - before.beat_times[:-1]) < 1e-6
     same_length = np.abs(after.intervals[at] - before.intervals) < 1e-3
     return ~(same_start & same_length & after.valid[at] & ~after.replaced[at])
+
+
+def carry_over(detected, annotated):
+    """Keep those annotated intervals that are valid intervals of the detected beats too.
+
+    This scores a cleaning from the ECG on the same beat times as the filters.
+    """
+    match = match_beats(annotated, detected)
+    found_at = np.full(annotated.beat_times.size, np.nan)
+    found_at[match.reference_index] = match.detected_index
+    is_whole = np.diff(found_at) == 1
+    is_kept = np.isin(found_at[:-1], np.flatnonzero(detected.valid))
+    return annotated.replace(valid=annotated.valid & is_whole & is_kept)
 
 
 def tally(record, rejected):

@@ -3,6 +3,7 @@
 Run as `python -m benchmarks.filter_accuracy [DATABASE ...]` (mitdb and svdb by default).
 The measures are defined in `_ectopy.py`. Errors of RMSSD, SD1 and HF power are relative to
 annotation filtering, over the 5-minute windows that lie wholly in sinus rhythm.
+BeatLabeler starts from the ECG, with networks that were trained without the person.
 
 Se both        ectopic beats with both of their intervals touched
 Se rare        Se in the records with under one ectopic beat to 100 NN intervals
@@ -18,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 import hrvlearn
-from benchmarks._ectopy import load_cached, tally, touched
+from benchmarks._ectopy import carry_over, load_cached, tally, touched
 from hrvlearn import RRSeries
 from hrvlearn.exceptions import InsufficientDataWarning
 from training._labelled_beats import Labelled, miss_and_add_beats
@@ -34,6 +35,16 @@ def neurokit(series):
     peaks = np.unique(nk.signal_fixpeaks(peaks, sampling_rate=fs, method="Kubios")[1])
     # It takes no marks, so gaps are marked again by the rule that the databases use.
     return RRSeries.from_beats(peaks / fs, valid=np.diff(peaks) <= 3 * fs)
+
+
+def beat_labeler(series):
+    # Imported here, since the waveform model's scores import this module.
+    from benchmarks._waveform_scores import label_held_out
+    from benchmarks.waveform_model import fold_networks
+
+    record = hrvlearn.datasets.fetch_record(*series.name.split("/"))
+    found = label_held_out(record, fold_networks()[record.subject])
+    return carry_over(hrvlearn.AnnotationFilter().transform([found])[0], series)
 
 
 def cleaner(step):
@@ -143,7 +154,8 @@ def report(database):
         f"\n{database}: {len(records)} records, {totals[2]:,} ectopic beats, "
         f"{totals[4]:,} NN intervals, {len(reference)} windows; all figures in %"
     )
-    show({n: against_labels(records, c, reference) for n, c in CLEANERS.items()})
+    cleaners = CLEANERS | {"BeatLabeler, AnnotationFilter": beat_labeler}
+    show({n: against_labels(records, c, reference) for n, c in cleaners.items()})
 
     rng = np.random.default_rng(0)
     injected = [inject(record, rng) for record in records]
