@@ -6,7 +6,10 @@
 2. `learned` finds the beats. A network scores each of the `candidates` on its own, and
    two more rescore the uncertain ones by features of their `context` and `rhythm`.
    `pan_tompkins` and `wavelet` are the classical methods; both decide by `thresholds`.
-   `p_waves` weeds out the P waves that no QRS follows.
+   `p_waves` weeds out the P waves that no QRS follows, by `p_wave_evidence`.
 3. `timing` places each beat between samples, on the same wave of like beats.
 4. `quality` rates the signal at each beat, and `validity` marks the intervals.
+
+`fast_hearts` then checks that the heart did not outrun the detector. Kernels cast some
+indices to `np.uint64`, which spares numba's check for counting from the end.
 """

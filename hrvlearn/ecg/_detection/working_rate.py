@@ -133,6 +133,7 @@ def _resample_slope(
         for i in range(n_known):
             change = np.float32(source[i + 1] - source[i])
             target[i] = change if change == change else np.float32(0)
+        # In 32 bits, which the processor converts eight at a time.
         for k in range(_CHUNK):
             time = (chunk + np.float64(np.int32(k))) * step - 0.5 - origin
             place = np.int32(time * _N_PHASES + 0.4999)
@@ -141,13 +142,13 @@ def _resample_slope(
         for group in range(len(table)):
             sincs, later = table[group], steps[group * _SINC_GROUP :]
             for k in range(_CHUNK):
-                total = lanes.load(sincs, rows[k], 8) * lanes.load(later, firsts[k], 8)
-                total += lanes.load(sincs, rows[k] + 8, 8) * lanes.load(
-                    later, firsts[k] + 8, 8
-                )
+                row, i = rows[k], firsts[k]
+                total = lanes.load(sincs, row, 8) * lanes.load(later, i, 8)
+                total += lanes.load(sincs, row + 8, 8) * lanes.load(later, i + 8, 8)
                 if group:
                     total += lanes.load(products, 8 * k, 8)
                 lanes.store(products, 8 * k, total)
+        # Each output is still in eight parts; eight outputs are added up at once.
         for k in range(0, _CHUNK, 8):
             lanes.store(sums, k, lanes.row_totals(products, 8 * k))
         for k in range(output.size):
