@@ -1,15 +1,16 @@
-"""Spikes from a pacemaker or a scanner, which turn more abruptly than any QRS complex.
+"""Spikes from a pacemaker or a scanner, which turn more abruptly than most QRS complexes.
 
 At the working rate they look like beats, so they are sought in the signal as recorded.
 Their bend is its second difference, over a lag of about 4 ms.
 """
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
-from hrvlearn._typing import FloatArray
+from hrvlearn._runs import runs_of
+from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._gaps import bridge_gaps
 from hrvlearn.records._record import seal
 
@@ -19,6 +20,11 @@ _ABRUPT = 205  # bend over the range of the signal nearby, for each s of lag
 _RAISED = 0.15  # of that range
 _ISOLATED = 16  # bend over most bends around, which tells a spike from noise
 _SECONDS_PROBED, _FEWEST = 24, 3
+
+_STROKE, _HALF_QRS, _CYCLE = 0.016, 0.05, 0.28  # s
+_STEEPER, _BOTH_WAYS = 2, 0.2  # ratios of slopes
+_SHARED = 0.15  # of the energy; with spikes at unrelated times it is under 0.1
+_MOST_COMPARED = 100
 
 
 def without_spikes(signal: FloatArray, fs: float) -> FloatArray:
@@ -44,7 +50,39 @@ def without_spikes(signal: FloatArray, fs: float) -> FloatArray:
     if is_spike.all():
         return signal
     bridged = bridge_gaps(np.where(is_spike, np.nan, known))
+    if _are_qrs(known, bridged, runs_of(is_spike).mean(axis=1).astype(int), fs):
+        return signal
     return seal(np.where(np.isnan(signal), np.nan, bridged))
+
+
+def _are_qrs(
+    signal: FloatArray, bridged: FloatArray, spikes: IntArray, fs: float
+) -> bool:
+    """Tell whether the spikes are the heart's own narrow complexes, as an infant's are.
+
+    P and T waves then recur around them, unlike a scanner's; and no other QRS does,
+    unlike a pacemaker's.
+    """
+    reach, stroke = round(_CYCLE * fs), round(_STROKE * fs)
+    spikes = spikes[(spikes >= reach) & (spikes < signal.size - reach)]
+    if spikes.size < _FEWEST:
+        return False
+    lags = np.arange(-reach, reach)
+    around = spikes[:: 1 + spikes.size // _MOST_COMPARED, np.newaxis] + lags
+    smoothed = (uniform_filter1d(x[around], stroke) for x in (signal, bridged))
+    own, rest = (x[:, stroke:] - x[:, :-stroke] for x in smoothed)
+    is_apart = np.abs(lags[:-stroke] + stroke / 2) > _HALF_QRS * fs
+    own, rest = np.median(own[:, ~is_apart], axis=0), rest[:, is_apart]
+    usual = np.median(rest, axis=0)
+    gentler, steeper = sorted([usual.max(), -usual.min()])
+    # The energy that any two of the surroundings have in common.
+    energy = np.square(rest).sum()
+    shared = (np.square(rest.sum(axis=0)).sum() - energy) / (len(rest) - 1)
+    return bool(
+        np.abs(own).max() > _STEEPER * steeper
+        and shared > _SHARED * energy
+        and gentler > _BOTH_WAYS * steeper  # the tail of a spike only fades
+    )
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hrvlearn import RPeakDetector
+from hrvlearn import ECG, RPeakDetector
 from hrvlearn.datasets import fetch_record
 from hrvlearn.ecg._detection.spikes import without_spikes
 from hrvlearn.evaluation import match_beats
@@ -67,6 +67,31 @@ def test_regular_spikes_are_not_beats(fs, period, height):
 def test_an_ecg_without_spikes_is_left_alone(fs):
     signal = draw_ecg(beat_times(), fs=fs).signal
     assert without_spikes(signal, fs) is signal
+
+
+@pytest.mark.parametrize("bpm", [60, 75])
+def test_complexes_as_narrow_as_spikes_are_beats(bpm):
+    times = beat_times(bpm=bpm)
+    signal = draw_ecg(times, fs=250, s_depth=0.8, noise=0.003).signal
+    infant = ECG(signal, 650)
+    assert without_spikes(infant.signal, infant.fs) is infant.signal
+    assert match_beats(times * 250 / 650, detect(infant)).f1 == 1
+
+
+def test_a_real_ecg_at_an_infants_pace_keeps_its_complexes(real_data):
+    real_data("mitdb")
+    adult = fetch_record("mitdb", "100").ecg.crop(0, 300)
+    doubled, found = detect(ECG(adult.signal, 720)), detect(adult)
+    assert doubled.valid.all()
+    assert doubled.intervals == pytest.approx(found.intervals / 2, abs=3)
+
+
+@pytest.mark.parametrize("tail", [0, 0.3])
+def test_pacing_spikes_that_nothing_follows_are_no_beats(tail):
+    since = np.arange(30 * 500) % 430
+    signal = 3 * (since < 3) - tail * np.exp(-since / 25) * (since >= 3)
+    signal += np.random.default_rng(0).normal(0, 0.005, since.size)
+    assert np.ptp(without_spikes(ECG(signal, 500).signal, 500)) < 0.5
 
 
 @pytest.mark.parametrize("rate", [3.5, 5])
