@@ -23,45 +23,57 @@ from hrvlearn._typing import FloatArray
 
 Lanes: TypeAlias = Any
 
+_NOT_COMPILED = "Lanes work only in compiled kernels; unset NUMBA_DISABLE_JIT."
+
 
 def load(array: FloatArray, start: int, width: int) -> Lanes:
     """Read a constant number of values from `start` on."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def store(array: FloatArray, start: int, lanes: Lanes) -> None:
     """Write the lanes from `start` on."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def full(value: Any, width: int) -> Lanes:
     """Repeat a number."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def steps(width: int) -> Lanes:
     """Count from 0."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def where(mask: Lanes, chosen: Lanes, otherwise: Lanes) -> Lanes:
     """Choose lane by lane; either choice may be a number."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def maximum(lanes: Lanes, other: Lanes) -> Lanes:
     """Take the greater in each lane; `other` where either is NaN."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def fold(lanes: Lanes) -> Lanes:
     """Add up a multiple of eight lanes into eight."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def total(lanes: Lanes) -> Any:
     """Add up a multiple of eight lanes."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def greatest(lanes: Lanes) -> Any:
     """Return the greatest of a multiple of eight lanes."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 def row_totals(array: FloatArray, start: int) -> Lanes:
     """Add up each of eight rows of eight numbers, from `start` on."""
+    raise RuntimeError(_NOT_COMPILED)
 
 
 class _Vector(types.Type):

@@ -21,7 +21,8 @@ Perceptron: TypeAlias = Sequence[tuple[FloatArray, FloatArray]]  # weights and b
 FORMAT_VERSION = 2
 _DESCRIPTION = ("format_version", "records", "seed", "provenance")
 
-_ROWS, _UNITS = 4, 16  # of the part of a layer's output that stays in registers
+# The part of a layer's output that stays in registers; `_run_layer` names each row.
+_ROWS, _UNITS = 4, 16
 
 
 def load_weights(path: Path) -> Arrays:
@@ -77,7 +78,7 @@ def run_compiled(layers: Perceptron, inputs: FloatArray) -> FloatArray:
     """Run a single-precision perceptron of three layers and one output.
 
     It is three times as fast as `run_perceptron`, and releases the GIL only once, which
-    suits threads. The hidden layers' sizes must be multiples of 16.
+    suits threads. The hidden layers' sizes must be multiples of 16, and inputs finite.
     """
     logits = np.empty(len(inputs), np.float32)
     _run_three_layers(tuple(layers), inputs, logits)

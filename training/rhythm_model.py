@@ -11,9 +11,10 @@ from scipy.special import softmax
 from sklearn.utils import Bunch
 
 from hrvlearn.datasets._databases import AFDB_EXCERPTS
+from hrvlearn.features._af.descriptors import feature_names
+from hrvlearn.features._af.meter import RhythmMeter
 from hrvlearn.models import _pretrained
 from hrvlearn.models._networks import normalise
-from hrvlearn.models._rhythm_features import RhythmMeter, feature_names
 from training import _records
 from training import _rhythm_examples as variations
 from training._adamw import descend

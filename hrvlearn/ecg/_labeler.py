@@ -18,9 +18,9 @@ class BeatLabeler(SignalStep):
 
     The result is that of `RPeakDetector`, with `labels`: "N" for a normal beat, "S" for
     a supraventricular and "V" for a ventricular ectopic one, and "Q" where it cannot
-    tell, as in noise or for a paced beat. As in PhysioNet's databases, a conducted beat
-    is "N" in atrial fibrillation and in bundle branch block too. `AnnotationFilter`
-    then leaves the normal-to-normal intervals.
+    tell, as in noise. A paced beat is "V" or "Q". As in PhysioNet's databases, a
+    conducted beat is "N" in atrial fibrillation and in bundle branch block too.
+    `AnnotationFilter` then leaves the normal-to-normal intervals.
 
     A small pretrained network compares each beat's shape and P wave with those of the
     same person's usual beat in the minutes around it, and weighs that with its timing.

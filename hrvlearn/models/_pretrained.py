@@ -9,10 +9,10 @@ from pathlib import Path
 from hrvlearn._nn import Arrays, load_weights
 from hrvlearn._params import check_flag
 from hrvlearn.ecg._labelling.network import shipped_network
+from hrvlearn.features._af.descriptors import feature_names
 from hrvlearn.features._base import LATEST_EDITION
 from hrvlearn.models._networks import TrainedNetworks
 from hrvlearn.models._rhythm import RhythmClassifier
-from hrvlearn.models._rhythm_features import feature_names
 from hrvlearn.models._table_classifier import TableClassifier
 
 FORMAT_VERSION = 1

@@ -18,14 +18,12 @@ from hrvlearn._parallel import map_chunks, map_rows
 from hrvlearn._params import check_component, check_flag, check_number, check_seed
 from hrvlearn._typing import FloatArray, IntArray, Rows
 from hrvlearn.ecg._detector import RPeakDetector
+from hrvlearn.features._af.descriptors import feature_names
+from hrvlearn.features._af.meter import RhythmMeter
 from hrvlearn.features._base import LATEST_EDITION, tabulate
 from hrvlearn.features._segments import valid_span
 from hrvlearn.features._stretches import STRETCH_SECONDS
 from hrvlearn.models._metadata import PartsRouter
-from hrvlearn.models._rhythm_features import (
-    RhythmMeter,
-    feature_names,
-)
 from hrvlearn.models._rhythm_scoring import RowScorer
 from hrvlearn.models._species import without_unlearned
 from hrvlearn.models._table_classifier import (

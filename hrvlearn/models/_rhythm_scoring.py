@@ -8,9 +8,9 @@ import numpy as np
 
 from hrvlearn._parallel import map_blocks, map_chunks
 from hrvlearn._typing import FloatArray, IntArray
+from hrvlearn.features._af.meter import RhythmMeter
 from hrvlearn.features._stretches import average_by_owner
 from hrvlearn.models._networks import TrainedNetworks
-from hrvlearn.models._rhythm_features import RhythmMeter
 from hrvlearn.models._table_classifier import TableClassifier, gives_probabilities
 from hrvlearn.records._rr_series import RRSeries
 

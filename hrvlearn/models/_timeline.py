@@ -13,10 +13,10 @@ from sklearn.utils.validation import check_is_fitted
 from hrvlearn._parallel import map_blocks
 from hrvlearn._params import check_flag, check_number
 from hrvlearn._typing import FloatArray, IntArray, StrArray
+from hrvlearn.features._af.meter import trusted_intervals
 from hrvlearn.features._stretches import masked_intervals
 from hrvlearn.models._pretrained import UNDETERMINED, load_pretrained
 from hrvlearn.models._rhythm import RhythmClassifier
-from hrvlearn.models._rhythm_features import trusted_intervals
 from hrvlearn.models._smoothing import smooth_two_states
 from hrvlearn.models._species import without_unlearned
 from hrvlearn.models._waveform import Reading, as_verdicts, judge_windows

@@ -9,6 +9,7 @@ from hrvlearn._nn import Arrays
 from hrvlearn._typing import BoolArray, FloatArray, IntArray
 from hrvlearn.ecg._fibrillation import find_oscillations, sustained
 from hrvlearn.ecg._labelling.blocks import score_recording
+from hrvlearn.ecg._labelling.network import KINDS, RHYTHMS
 from hrvlearn.ecg._pauses import SHORTEST_PAUSE, find_pauses
 from hrvlearn.features._stretches import STRETCH_SECONDS
 from hrvlearn.models._windows import are_covered, stretches_around
@@ -108,14 +109,16 @@ def as_verdicts(probabilities: FloatArray) -> FloatArray:
 
 def _log_odds(scores: FloatArray) -> tuple[FloatArray, ...]:
     """Return each beat's odds of AF, of another rhythm, of ectopy and of unreadability."""
-    n, s, v, _, sinus, af, other, unreadable = scores.T.astype(np.float64)
+    columns = dict(zip(KINDS + RHYTHMS, scores.T.astype(np.float64), strict=True))
+    n, s, v = (columns[kind] for kind in "NSV")
+    sinus, af, other = columns["sinus"], columns["AF"], columns["other"]
     with np.errstate(invalid="ignore"):
         not_af = np.logaddexp(sinus, other)
         return (
             af - not_af,
             other - sinus,
             np.logaddexp(s, v) - n,
-            unreadable - np.logaddexp(not_af, af),
+            columns["unreadable"] - np.logaddexp(not_af, af),
         )
 
 

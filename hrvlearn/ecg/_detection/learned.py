@@ -21,6 +21,9 @@ MIN_LOGIT = -6.0  # below it, the first network's rejection is final
 _RESCORED = (-3.0, 3.0)  # only these are scored again, which saves most of the time
 _UNCERTAIN = 2.0  # within this of 0 at the end, the intervals nearby are invalid
 
+# Peaks of one complex are ranked by their logit, up to a limit, and their log height.
+_SURE, _HEIGHT_WEIGHT = np.float32(3), np.float32(3)
+
 _REFRACTORY = 0.2 * WORKING_RATE
 
 
@@ -106,9 +109,9 @@ def _decide(
 ) -> tuple[FloatArray, FloatArray]:
     """Return the positions of the beats, and of the uncertain candidates."""
     # Of a wide complex's likely peaks, the tallest wins.
-    scores, cap = np.empty(logits.size, np.float32), np.float32(3)
+    scores = np.empty(logits.size, np.float32)
     for row in range(logits.size):
-        weight = min(logits[row], cap) + cap * np.log(heights[row])
+        weight = min(logits[row], _SURE) + _HEIGHT_WEIGHT * np.log(heights[row])
         scores[row] = weight if logits[row] > 0 else -np.inf
     beats = _local_maxima(positions, scores, -np.inf, np.inf)
     uncertain = _local_maxima(positions, logits, -_UNCERTAIN, _UNCERTAIN)
