@@ -1,6 +1,7 @@
 """The recipe of the shipped rhythm model, scored on subjects that it has not seen.
 
-It is trained anew in each of five folds of its own records.
+It is trained anew in each of five folds of its own records, and without each database
+of the rhythm task.
 Run as ``python -m benchmarks.rhythm_model``.
 """
 
@@ -22,19 +23,36 @@ from training._rhythm_examples import add_detector_errors
 N_FOLDS = 5
 
 
-def train_out_of_fold():
+def train_on(examples, known):
+    arrays = rhythm_model.train(
+        examples.table[known], examples.target[known], examples.weights[known]
+    )
+    return classifier_from_arrays(arrays)
+
+
+def train_out_of_fold(examples):
     """Return, for each subject, a model that was trained without them."""
-    examples, models = rhythm_model.make_examples(list(rhythm_model.RECORDS)), {}
+    models = {}
     names, subjects = np.unique(examples.groups, return_inverse=True)
     # Sorted by name, the people of each database are dealt evenly to the folds.
     folds = np.arange(names.size) % N_FOLDS
     for fold in range(N_FOLDS):
-        known = folds[subjects] != fold
-        arrays = rhythm_model.train(
-            examples.table[known], examples.target[known], examples.weights[known]
-        )
-        models |= dict.fromkeys(names[folds == fold], classifier_from_arrays(arrays))
+        model = train_on(examples, folds[subjects] != fold)
+        models |= dict.fromkeys(names[folds == fold], model)
     return models
+
+
+def report_left_out(windows, examples):
+    called = np.empty(windows.target.size, dtype=object)
+    for database in np.unique(windows.database):
+        own = windows.database == database
+        known = ~np.char.startswith(examples.groups, f"{database}/")
+        called[own] = train_on(examples, known).predict(windows.data[own])
+        print(
+            f"{database} left out: accuracy {(called == windows.target)[own].mean():.3f}"
+        )
+    score = scores.macro_f1(windows.target, called.astype(str), windows.groups)
+    print(f"Each database left out, pooled: {score}")
 
 
 def is_held_back(subjects):
@@ -131,8 +149,10 @@ def report_timelines(model_for):
 def main():
     with cache_of(rhythm_model.RECORDS, with_signal=["mitdb"]):
         windows = fetch_rhythm_windows()
-        model_for = train_out_of_fold().get
+        examples = rhythm_model.make_examples(list(rhythm_model.RECORDS))
+        model_for = train_out_of_fold(examples).get
         report_task(windows, model_for)
+        report_left_out(windows, examples)
         report_vitaldb(model_for)
         report_healthy(model_for)
         scores.report_raw_ecg(model_for)

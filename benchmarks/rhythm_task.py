@@ -53,6 +53,8 @@ def main():
     print(
         f"Each database left out, pooled: {macro_f1(task[0], unseen.predictions, task[1])}"
     )
+    textbook = cross_validate_subjects(baseline, windows.data, *task, cv=splits)
+    print(f"  textbook features: {macro_f1(task[0], textbook.predictions, task[1])}")
     for _, rows in splits:
         truth, called, subjects = task[0][rows], unseen.predictions[rows], task[1][rows]
         print(

@@ -9,11 +9,11 @@ import pandas as pd
 
 from benchmarks._detection import (
     NORMAL,
-    annotated_records,
     detect_held_out,
     gross_f1,
     outside_flutter,
 )
+from benchmarks.detection import held_out_records, name_in_folds
 from hrvlearn import RPeakDetector
 from hrvlearn.datasets import fetch_challenge_2017
 from hrvlearn.evaluation import match_beats
@@ -62,8 +62,10 @@ def report_by_rhythm(records, found):
 
 def main():
     for database in ["mitdb", "svdb", "nstdb"]:
-        records = annotated_records(database)
-        found = [detect_held_out(record.ecg, record.subject) for record in records]
+        records = held_out_records(database)
+        found = [
+            detect_held_out(record.ecg, name_in_folds(record)) for record in records
+        ]
         share = invalid_share([record.ecg for record in records], found)
         f1 = gross_f1(list(map(match_where_valid, records, found)))
         print(f"{database}: {share:.2f} % of time invalid; F1 {f1:.2f} % in the rest")
