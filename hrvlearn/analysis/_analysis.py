@@ -12,7 +12,11 @@ from hrvlearn._console import for_stdout
 from hrvlearn._pickling import stamp, unstamp
 from hrvlearn._typing import FloatArray
 from hrvlearn.analysis._cautions import caution_texts
-from hrvlearn.analysis._durations import rhythm_seconds, valid_seconds
+from hrvlearn.analysis._durations import (
+    measurable_seconds,
+    rhythm_seconds,
+    valid_seconds,
+)
 from hrvlearn.analysis._ectopy_and_pauses import count_kinds, count_pauses
 from hrvlearn.analysis._measures import Measure
 from hrvlearn.analysis._output import plain
@@ -136,7 +140,8 @@ class Analysis:
         """Why HRV means little here, or needs care.
 
         Any of "pulse_wave", "wrong_species", "af", "no_heartbeat", "pauses", "artefacts",
-        "gaps", "too_short", "epochs", "above_bands", "slow_breathing" and "human_only".
+        "ectopy", "gaps", "too_short", "epochs", "above_bands", "slow_breathing" and
+        "human_only".
         """
         return list(caution_texts(self))
 
@@ -210,6 +215,10 @@ class Analysis:
     @property
     def _valid_seconds(self) -> float:
         return valid_seconds(self._measured)
+
+    @property
+    def _usable_share(self) -> float:
+        return self._valid_seconds / measurable_seconds(self.beats, *self._span)
 
     @property
     def _heart_rate(self) -> float:

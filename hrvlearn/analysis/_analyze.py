@@ -166,8 +166,9 @@ def analyze(
             settings = settings.for_pulse_wave()
         series, reading = find_labelled_beats(recording, settings, progress)
         corrections = find_corrections(settings, path, recording, series)
-        if corrections and corrections.n_edits:
-            series, reading = corrections.beats, None
+        if corrections:
+            series = corrections.beats
+            reading = None if corrections.n_edits else reading
         if not series.valid.any():
             term = "channel" if signal else "column"
             where = name if channel is None else f"{term} {channel} of {name}"

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from hrvlearn.analysis._ectopy_and_pauses import ectopic_share
 from hrvlearn.features._segments import long_enough
+from hrvlearn.io._request import option
 from hrvlearn.records._heart_rate import rate_mismatch
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ def caution_texts(analysis: Analysis) -> dict[str, str]:
 
 
 def _of_the_data(analysis: Analysis) -> dict[str, str]:
-    """Caution against too many artefacts, and too little usable time."""
+    """Caution against too many artefacts or ectopic beats, and too little usable time."""
     found, usable = {}, analysis._valid_seconds
     if analysis._artefact_share >= _POOR_QUALITY:
         is_filtered = analysis._settings.filter_name != "none"
@@ -53,9 +55,15 @@ def _of_the_data(analysis: Analysis) -> dict[str, str]:
             f"{100 * analysis._artefact_share:.1f} % of the intervals are artefacts or "
             f"ectopic{left_in}. From 5 % on, HRV means little."
         )
-    if usable < _MOSTLY_USABLE * analysis._duration:
+    if (ectopic := ectopic_share(analysis.filtered)) >= _POOR_QUALITY:
+        found["ectopy"] = (
+            f"{100 * ectopic:.1f} % of the measured intervals touch a beat that is "
+            "labelled ectopic or paced, so the measures do not describe sinus rhythm. To "
+            f'leave them out, give "annotation" as {option("filter")}.'
+        )
+    if analysis._usable_share < _MOSTLY_USABLE:
         found["gaps"] = (
-            f"Only {100 * usable / analysis._duration:.0f} % of the time is "
+            f"Only {100 * analysis._usable_share:.0f} % of the time is "
             "usable, so the measures may not stand for the whole recording."
         )
     if not long_enough(usable, analysis._seconds_for("lf")):

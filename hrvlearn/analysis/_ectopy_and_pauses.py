@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from hrvlearn._typing import FloatArray
-from hrvlearn.analysis._corrections import Corrections
+from hrvlearn.analysis._corrections import Corrections, either_end
 from hrvlearn.ecg._fibrillation import find_oscillations, sustained
 from hrvlearn.ecg._labelling.network import KINDS
 from hrvlearn.ecg._pauses import SHORTEST_PAUSE, find_pauses
+from hrvlearn.io._formats.beat_files import kinds_of
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._source import ECGSource
 from hrvlearn.records._species import HUMAN
+
+_PACED = ("/", "f")  # WFDB's symbols; `BeatLabeler` has none for them
 
 
 def count_kinds(beats: RRSeries) -> dict[str, dict[str, float]]:
@@ -19,6 +22,15 @@ def count_kinds(beats: RRSeries) -> dict[str, dict[str, float]]:
     counts = {kind: int(np.count_nonzero(beats.labels == kind)) for kind in KINDS}
     burden = {kind: n / beats.beat_times.size for kind, n in counts.items()}
     return {"counts": dict(counts), "burden": burden}
+
+
+def ectopic_share(series: RRSeries) -> float:
+    """Return the share of the valid intervals that an S, V or paced beat still bounds."""
+    if series.labels is None or not series.valid.any():
+        return 0.0
+    is_ectopic = np.isin(kinds_of(series.labels), ["S", "V"])
+    is_touched = either_end(is_ectopic | np.isin(series.labels, _PACED))
+    return float((is_touched & ~series.replaced)[series.valid].mean())
 
 
 def count_pauses(beats: RRSeries, pauses: FloatArray | None) -> dict[str, Any]:

@@ -36,10 +36,10 @@ def read_corrections(given: Any, found: RRSeries, recording: Recording) -> Corre
     origins[match.detected_index] = match.reference_index
     n_close = np.count_nonzero(np.abs(match.errors) < 1000 * _SAME_WAVE / pace)
     if n_close < _MOSTLY * max(marked.times.size, found.beat_times.size):
-        name = given.name if isinstance(given, Path) else "beats"
+        which = f"beats of {given.name}" if isinstance(given, Path) else "given beats"
         warnings.warn(
-            f"Many beats of {name} match none that were found. Check that it belongs to "
-            "this recording, and that its times are in s from the start.",
+            f"Many of the {which} match none that were found. Check that they belong to "
+            "this recording, and that their times are in s on its clock.",
             ReadWarning,
             stacklevel=2,
         )
@@ -96,9 +96,11 @@ def _compare(
         "marked_valid": times[kept[~was_valid & is_valid]],
     }
     counts = {kind: own.size for kind, own in edits.items()}
-    if not any(counts.values()):
-        beats = found
-    elif found.labels is not None or is_relabelled.any():
+    is_edited = any(counts.values())
+    # The labels of a file are kept even where they are no edit, as when all are N.
+    adds_labels = found.labels is None and bool((marked.kinds != "").any())
+    beats = beats if is_edited else found
+    if adds_labels or (is_edited and found.labels is not None):
         beats = beats._with(labels=labels)
     # A beat that is added beyond an end of a series counts at that end.
     changed = np.sort(np.concatenate(list(edits.values()))).clip(*span)

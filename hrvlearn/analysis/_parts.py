@@ -68,7 +68,8 @@ def find_events(settings: Settings, path: Path, recording: Recording) -> list[Ev
                 f"There is no {given.name}, nor such a .tsv file, beside it."
             )
         given = path
-    events = events_of(given, path, time_span(recording)[1])
+    clock_start = 0.0 if isinstance(recording, RRSeries) else recording.clock_start
+    events = events_of(given, path, time_span(recording)[1], clock_start)
     in_name = match[0] if (match := _BIDS_SUBJECT.match(path.name)) else None
     return [event._replace(subject=event.subject or in_name) for event in events]
 
@@ -85,7 +86,9 @@ def clean_parts(
     are, and labels are given with the whole recording in view.
     """
     detector, results = settings.make_labelling_detector(), []
-    corrections = corrections if corrections and corrections.n_edits else None
+    if corrections and not corrections.n_edits:
+        needs_labels = settings.goes_by_labels and corrections.beats.labels is not None
+        corrections = corrections if needs_labels else None
     whole = corrections.beats if corrections else None
     if whole is None and isinstance(detector, BeatLabeler):
         whole = find_beats(recording, detector)
@@ -110,7 +113,7 @@ def measure_epochs(
     whole = [number for number, epoch in enumerate(epochs) if epoch.error is None]
     if not whole:
         return epochs
-    spans = [(max(events[n].start, 0), events[n].stop) for n in whole]
+    spans = [events[n].limits_in(recording) for n in whole]
     _, cleaned, marked = clean_parts(recording, spans, settings, corrections)
     table = measure_rows(settings.make_features(), cleaned)
     for n, series, marks, measures in zip(whole, cleaned, marked, table, strict=True):

@@ -137,12 +137,16 @@ class Settings:
         is_unchecked = rhythm and self.model is None and self.judges_rhythm
         return PULSE_RATE_VARIABILITY + f" {RHYTHM_UNCHECKED}" * is_unchecked
 
+    @property
+    def goes_by_labels(self) -> bool:
+        """Whether the filter needs the beats' labels."""
+        return isinstance(self.make_filter(), hrvlearn.AnnotationFilter)
+
     def make_labelling_detector(self) -> Any:
         """Return the detector, within a `BeatLabeler` if the filter needs labels."""
         detector = self.make_detector()
-        needs_labels = isinstance(self.make_filter(), hrvlearn.AnnotationFilter)
         is_plain = isinstance(detector, hrvlearn.RPeakDetector)
-        if needs_labels and is_plain and self.species == "human":
+        if self.goes_by_labels and is_plain and self.species == "human":
             return hrvlearn.BeatLabeler(detector=detector)
         return detector
 

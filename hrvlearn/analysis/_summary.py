@@ -71,9 +71,10 @@ def format_duration(seconds: float) -> str:
 
 
 def format_clock(seconds: float) -> str:
-    """Give a time from the start as h:mm:ss."""
-    minutes, whole_seconds = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{whole_seconds:02}"
+    """Give a time on the recording's clock as h:mm:ss."""
+    sign = "-" if round(seconds) < 0 else ""
+    minutes, whole_seconds = divmod(abs(round(seconds)), 60)
+    return f"{sign}{minutes // 60}:{minutes % 60:02}:{whole_seconds:02}"
 
 
 def label(measure: Measure) -> str:
@@ -103,7 +104,7 @@ def quality_facts(analysis: Analysis) -> dict[str, str]:
         **({} if series.species == HUMAN else {"Species": series.species}),
         "Duration": format_duration(analysis._duration),
         "Beats": f"{analysis.beats.beat_times.size:,}",
-        "Usable": f"{format_duration(seconds)} ({_percent(seconds / analysis._duration)})",
+        "Usable": f"{format_duration(seconds)} ({_percent(analysis._usable_share)})",
         "Artefacts": f"{_percent(analysis._artefact_share)} of the intervals",
         "Filter": f"{rr_filter}: {series.replaced.sum():,} replaced, "
         f"{(~series.valid).sum():,} left out",

@@ -109,6 +109,11 @@ def write_beats(
         )
     if path.suffix.lower() == ".csv":
         save(path, lambda file: beat_files.write_beat_table(file, beats, doubts))
+    elif beats.beat_times[0] < 0:
+        raise ValueError(
+            f"The beats of {name} start at {beats.beat_times[0]:g} s, and WFDB annotations "
+            "hold no time before 0. Write them to a .csv file."
+        )
     else:
         rate = getattr(recording, "fs", _RATE_OF_INTERVALS)
         save(path, lambda file: beat_files.write_annotations(file, beats, rate))

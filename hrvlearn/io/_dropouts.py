@@ -31,11 +31,7 @@ def lost_time(
     """
     lengths = np.where(np.isnan(intervals), np.nanmedian(intervals), intervals)
     steps = np.diff(stamps)
-    # A stamp marks either the end of its interval or the start.
-    at_end, at_start = (
-        _exactness((steps - intervals[1:]) * time_scale),
-        _exactness((steps - intervals[:-1]) * time_scale),
-    )
+    at_end, at_start = fit_to_beats(stamps, intervals, time_scale)
     if arrival or not (at_end or at_start) or not (steps % 1 > 0).any():
         lost = _lost_by_arrival(stamps, lengths)
     else:
@@ -47,6 +43,17 @@ def lost_time(
     # Where the clock starts again, nothing says that the beats were neighbours.
     lost[1:][steps < -CLOCK_RESET] = np.median(lengths)
     return lost
+
+
+def fit_to_beats(
+    stamps: FloatArray, intervals: FloatArray, time_scale: float
+) -> tuple[float, float]:
+    """Score the stamps as the ends of their intervals, and as the starts; 0 for no fit."""
+    steps = np.diff(stamps)
+    return (
+        _exactness((steps - intervals[1:]) * time_scale),
+        _exactness((steps - intervals[:-1]) * time_scale),
+    )
 
 
 def _exactness(excess: FloatArray) -> float:

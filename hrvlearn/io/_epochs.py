@@ -34,6 +34,12 @@ def make_epochs(record: Any, events: Any) -> Epochs:
     ValueError
         If an epoch does not lie wholly within the record. None is cut short.
 
+    Warns
+    -----
+    hrvlearn.exceptions.ReadWarning
+        If `read` took the signal from a table whose times do not start at 0, and the
+        onsets may be on that clock.
+
     See Also
     --------
     make_windows : Cuts rows of equal length.
@@ -56,10 +62,12 @@ def make_epochs(record: Any, events: Any) -> Epochs:
     has_beats = isinstance(record, RRSeries) and record.beat_times.size > 0
     begin = float(source.beat_times[0]) if has_beats else 0.0
     span = begin, begin + source.duration
-    found = events_of(events, path_of(record), span[1])
+    found = events_of(
+        events, path_of(record), span[1], getattr(record, "_clock_start", 0.0)
+    )
     if misfits := [text for event in found if (text := event.misfit(record, span))]:
         raise ValueError(
             f"{' '.join(misfits[:3])} Onsets and durations are in s. Mend or remove "
             f"{'it' if len(misfits) == 1 else f'these {len(misfits)} events'}."
         )
-    return Epochs([source.crop(max(e.start, 0), e.stop) for e in found], found)
+    return Epochs([source.crop(*e.limits_in(record)) for e in found], found)

@@ -2,12 +2,13 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hrvlearn.exceptions import ReadError
+from hrvlearn.exceptions import ReadError, ReadWarning
 from hrvlearn.io import _sheets
 from hrvlearn.io._formats import bids
 from hrvlearn.io._markers import has_markers, read_markers
@@ -22,6 +23,7 @@ _TITLES = {
     "subject": ["subject"],
 }
 _NEEDED = ("onset", "duration", "label")
+_SAME_START = 0.1  # s; the first sample may be stamped a step or two after 0
 
 
 class _Row(NamedTuple):
@@ -29,12 +31,19 @@ class _Row(NamedTuple):
     file: str | None
 
 
-def events_of(events: Any, recording: Path, end: float) -> list[Event]:
-    """Return the events of one recording, whose last marker lasts until `end` s."""
+def events_of(
+    events: Any, recording: Path, end: float, clock_start: float = 0.0
+) -> list[Event]:
+    """Return the events of one recording, whose last marker lasts until `end` s.
+
+    `clock_start` is the time that a signal's file gives to its first sample.
+    """
     if isinstance(events, str | PathLike):
         path = Path(events).expanduser()
         if has_markers(path):
-            return read_markers(path, end)
+            markers = read_markers(path, end)
+            _warn_of_other_clock(markers, recording, end, clock_start)
+            return markers
         lines = _sheets.read_sheet(path, _TITLES, _NEEDED)
         rows = [_parse(cells, f"line {line} of {path}") for line, cells in lines]
         where, lead = str(path), _lead_of_physio(path, recording)
@@ -53,6 +62,8 @@ def events_of(events: Any, recording: Path, end: float) -> list[Event]:
     if not own:
         why = f"for {recording.stem} in its column file" if rows else "at all"
         raise ReadError(f"{where} lists no event {why}.")
+    if not lead:
+        _warn_of_other_clock([row.event for row in own], recording, end, clock_start)
     return [e._replace(start=e.start + lead, stop=e.stop + lead) for e, _ in own]
 
 
@@ -68,6 +79,28 @@ def names_files(events: Any) -> bool:
     path = Path(events).expanduser()
     lines = [] if has_markers(path) else _sheets.read_sheet(path, _TITLES, _NEEDED)
     return any("file" in cells for _, cells in lines)
+
+
+def _warn_of_other_clock(
+    events: list[Event], recording: Path, duration: float, start: float
+) -> None:
+    """Warn if events may be on the clock of a file, which a signal does not keep."""
+    if abs(start) > _SAME_START and any(
+        event.stop > start and event.start < start + duration for event in events
+    ):
+        size = f"{round(abs(start), 3):.13g} s"
+        first, mend = (
+            (size, f"subtract {size} from")
+            if start > 0
+            else (f"-{size}", f"add {size} to")
+        )
+        warnings.warn(
+            f"The times of {recording.stem} start at {first}, but onsets count from its "
+            f"first sample. If yours are on the file's clock, the epochs are misplaced: "
+            f"{mend} each onset.",
+            ReadWarning,
+            stacklevel=4,
+        )
 
 
 def _parse(cells: Mapping[str, str], where: str) -> _Row:

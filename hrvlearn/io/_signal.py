@@ -117,7 +117,7 @@ def load(source: ECGSource) -> ECG | PPG:
         source.fs,
         source.name,
         species=source.species,
-    )
+    )._clocked_from(source.clock_start)
 
 
 def join_pieces(pieces: Sequence[Piece]) -> Fetch:

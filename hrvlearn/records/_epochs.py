@@ -28,6 +28,11 @@ class Event(NamedTuple):
     def __str__(self) -> str:
         return f"The epoch {self.label!r} at {self.start:g} s"
 
+    def limits_in(self, recording: Any) -> tuple[float, float]:
+        """Return where to cut a recording; only beats can lie before 0 s."""
+        has_beats = isinstance(recording, RRSeries)
+        return self.start if has_beats else max(self.start, 0), self.stop
+
     def misfit(self, recording: Any, span: tuple[float, float]) -> str | None:
         """Say why this cannot be cut whole from a recording that covers `span`."""
         slack = _SAMPLE_SLACK

@@ -23,6 +23,8 @@ class ECGSource:
     # Its label, or else its position, if the file holds several channels.
     channel: str | None = None
     is_pulse_wave: bool = False  # whose samples have any unit
+    # In s, what the file's time column says at the first sample, which here lies at 0.
+    clock_start: float = 0.0
 
     @classmethod
     def from_ecg(cls, ecg: Waveform) -> Self:
@@ -34,4 +36,5 @@ class ECGSource:
             ecg.name,
             ecg.species,
             is_pulse_wave=isinstance(ecg, PPG),
+            clock_start=ecg._clock_start,
         )

@@ -1,7 +1,7 @@
 """What the records of sampled signals share."""
 
 import math
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,8 @@ class Waveform(HeartRecord):
     signal: FloatArray
     fs: float
     name: str | None
+    # As `ECGSource.clock_start`. It only serves a warning, and so is no field.
+    _clock_start: float = 0.0
 
     def __init__(
         self,
@@ -66,7 +68,34 @@ class Waveform(HeartRecord):
         check_number("start", start, at_least=0)
         check_number("stop", stop, at_least=start, optional=True)
         end = None if stop is None else self._first_sample_from(stop)
-        return self.replace(signal=self.signal[self._first_sample_from(start) : end])
+        first = self._first_sample_from(start)
+        clock_start = self._clock_start + first / self.fs if self._clock_start else 0.0
+        return self.replace(signal=self.signal[first:end])._clocked_from(clock_start)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, under the names that the constructor takes.
+
+        Returns
+        -------
+        ECG or PPG
+            A new record of the same class.
+        """
+        return super().replace(**changes)._clocked_from(self._clock_start)
+
+    def _clocked_from(self, start: float) -> Self:
+        """Note on a new record the time that its file gives to the first sample."""
+        if start != self._clock_start:
+            vars(self)["_clock_start"] = start
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        clock = {"_clock_start": self._clock_start} if self._clock_start else {}
+        return super().__getstate__() | clock
 
     def _unpadded(self) -> Self:
         """Leave off the NaN at the end, with which a 2-D array fills a short row."""

@@ -168,7 +168,7 @@ def test_a_mistake_is_named_with_its_line(ecg, table, column, value, message):
 
 def test_the_beats_of_another_recording_get_a_warning(ecg):
     write_beats(RRSeries([1130] * 70), "other.csv")
-    with pytest.warns(ReadWarning, match="belongs to this recording"):
+    with pytest.warns(ReadWarning, match="of other.csv match none"):
         analyze(ecg, beats="other.csv")
 
 
@@ -247,3 +247,27 @@ def test_events_and_beats_in_a_folder_are_no_recordings(write_rr):
     assert len(measure_files("study")) == 1
     with pytest.raises(ValueError, match="lists events"):
         read("study/a_events.csv")
+
+
+@pytest.mark.parametrize("options", [{}, {"window": 20}, {"events": [(3, 30, "a")]}])
+def test_annotations_label_a_dogs_beats_even_if_all_are_normal(options):
+    ecg = hearts.with_ectopy()[0]
+    dog = {"species": "dog", "fs": 2 * ecg.fs}
+    np.savetxt("dog.csv", ecg.signal, "%.4f", header="ECG (mV)", comments="")
+    n_beats = len(write_beats("dog.csv", "dog.qrs", **dog))
+    dog |= {"features": "rmssd"}
+    by_labels = dog | {"beats": "dog.qrs", "filter": "annotation"}
+    result = analyze("dog.csv", **by_labels)
+    assert result.beats.labels.tolist() == ["N"] * n_beats
+    assert not any(result.to_dict()["edits"].values())
+    assert result.hrv.equals(analyze("dog.csv", filter=None, **dog).hrv)
+    table = measure_files("dog.csv", **by_labels, **options)
+    parts = [result.beats.crop(*span) for span in table[["start", "stop"]].to_numpy()]
+    expected = [np.sqrt(np.mean(np.diff(part.intervals) ** 2)) for part in parts]
+    assert table["rmssd"].tolist() == pytest.approx(expected)
+
+
+def test_a_table_of_other_beats_gets_a_warning_in_plain_words(ecg, table):
+    table["time"] += 0.2
+    with pytest.warns(ReadWarning, match="^Many of the given beats match none"):
+        analyze(ecg, beats=table[:-1])

@@ -47,7 +47,8 @@ def test_a_running_sum_does_not_hide_what_the_clock_shows(read_back):
 
 
 def test_a_clock_that_starts_again_parts_the_beats(read_back):
-    series = read_back(lines("{:.3f},{:.0f}", ENDS, RR) * 2, column=1)
+    with pytest.warns(ReadWarning, match="jump back from 114.552 to 0.953 s"):
+        series = read_back(lines("{:.3f},{:.0f}", ENDS, RR) * 2, column=1)
     assert np.flatnonzero(~series.valid).tolist() == [RR.size]
 
 

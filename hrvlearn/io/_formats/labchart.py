@@ -160,11 +160,12 @@ def _units(settings: dict[str, list[str]]) -> Iterator[str]:
 def _join(
     parts: list[tuple[_Block, SampleReader, Column | None]], request: Request
 ) -> ECGSource:
-    blocks, rates, units = [], [], []
+    blocks, rates, units, starts = [], [], [], []
     for block, reader, column in parts:
         if column is not None and column.kind == "number":
             samples, fs = reader.load(column, request)
             rates.append(fs)
+            starts.append(reader.clock_start)
             units.append(MILLIVOLTS_PER.get(column.unit or ""))
             if units[-1] and units[0] and units[-1] != units[0]:
                 samples = samples * (units[-1] / units[0])
@@ -177,4 +178,7 @@ def _join(
             "those of one rate to a file of their own."
         )
     unit = next((name for name, mv in MILLIVOLTS_PER.items() if mv == units[0]), "")
-    return make_source(*join_blocks(blocks, rates[0], request), rates[0], unit, request)
+    source = make_source(
+        *join_blocks(blocks, rates[0], request), rates[0], unit, request
+    )
+    return replace(source, clock_start=starts[0])

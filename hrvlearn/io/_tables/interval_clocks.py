@@ -4,13 +4,15 @@ import numpy as np
 
 from hrvlearn._typing import FloatArray
 from hrvlearn.exceptions import ReadError
-from hrvlearn.io._dropouts import CLOCK_RESET, lost_time
+from hrvlearn.io._dropouts import CLOCK_RESET, fit_to_beats, lost_time
 from hrvlearn.io._request import Request, option
 from hrvlearn.io._tables.columns import ticks_a_second
 from hrvlearn.io._tables.table import Column
 from hrvlearn.io._units import SECONDS_PER, fold
 
 _DAY = 86_400.0
+_FARTHEST_START = 30 * _DAY  # beyond it a clock tells the date
+_ROUNDING = 0.01  # s
 _FEWEST_ROWS = 20  # over which jitter and rounding of the times even out
 _PACKET_ROWS = 8
 _OTHER_UNIT = (
@@ -62,11 +64,42 @@ def find_dropouts(
                 arrival="phone" in fold(clock.name),
                 time_scale=request.species.time_scale,
             )
-            start = times[0] - intervals[0] if clock.kind == "number" else 0.0
-            findings.append((lost, float(start) if 0 < start < 30 * _DAY else 0.0))
+            findings.append((lost, _first_beat(clock, times, intervals, request)))
+            if clock.kind == "number":
+                _warn_of_reset(times, request)
     # A running sum of the intervals hides the dropouts that a real clock shows.
-    no_clock = (np.zeros(intervals.size), 0.0)
-    return max(findings, key=lambda found: found[0].sum(), default=no_clock)
+    findings.sort(key=lambda found: -found[0].sum())
+    return (
+        findings[0][0] if findings else np.zeros(intervals.size),
+        next((start for _, start in findings if start is not None), 0.0),
+    )
+
+
+def _first_beat(
+    clock: Column, times: FloatArray, intervals: FloatArray, request: Request
+) -> float | None:
+    """Return the time in s of the first beat; None on a clock of dates or of the day."""
+    row = int(np.isnan(times).argmin())
+    if clock.kind != "number" or not abs(times[row]) < _FARTHEST_START:
+        return None
+    at_end, at_start = fit_to_beats(times, intervals, request.species.time_scale)
+    lengths = np.where(np.isnan(intervals), np.nanmedian(intervals), intervals)
+    start = float(times[row] - lengths[: row + (at_end >= at_start)].sum())
+    # A clock that starts with the recording is not put back on a guess, or by rounding.
+    if times[row] >= 0 and (at_end <= at_start or start > -_ROUNDING):
+        return max(start, 0.0)
+    return start
+
+
+def _warn_of_reset(times: FloatArray, request: Request) -> None:
+    """Warn that the beats leave a clock where it is set back."""
+    known = times[~np.isnan(times)]
+    if (resets := np.flatnonzero(np.diff(known) < -CLOCK_RESET)).size:
+        before, after = known[resets[0] : resets[0] + 2]
+        request.warn(
+            f"Its times jump back from {before:.13g} to {after:.13g} s. Later beats count "
+            "on from the earlier time, and so must the onsets of any events."
+        )
 
 
 def _follows_beats(times: FloatArray, intervals: FloatArray, request: Request) -> bool:

@@ -76,7 +76,10 @@ def read_samples(
         column = table.columns[position]
         samples, fs = reader.load(column, request)
         unit = column.unit if column.unit in MILLIVOLTS_PER else None
-        return array_source(samples, fs, unit or stated_voltage(table.titles), request)
+        source = array_source(
+            samples, fs, unit or stated_voltage(table.titles), request
+        )
+        return replace(source, clock_start=reader.clock_start)
 
     if not reader.has_rate:
         raise _no_rate(table, [chosen] if chosen else signals, request)
@@ -106,6 +109,14 @@ class SampleReader:
         self.has_rate = bool(self._timed or request.fs or table.rate)
         self._loaded: dict[Column, FloatArray] = {}
         self._notes: list[str] = []
+
+    @property
+    def clock_start(self) -> float:
+        """The first time in s of the time column; 0 without one."""
+        if self._timed is None:
+            return 0.0
+        clock, scale = self._timed
+        return float(clock.start[0] * scale)
 
     def load(self, column: Column, request: Request) -> tuple[FloatArray, float]:
         """Return a column's samples, and the rate that the file gives them."""
