@@ -1,6 +1,12 @@
 """Warnings and errors that callers may want to catch or silence by class."""
 
-__all__ = ["InsufficientDataWarning", "ReadError", "ReadWarning", "SpeciesWarning"]
+__all__ = [
+    "InsufficientDataWarning",
+    "ReadError",
+    "ReadWarning",
+    "SpeciesWarning",
+    "UnequalLengthWarning",
+]
 
 
 class InsufficientDataWarning(UserWarning):
@@ -50,4 +56,17 @@ class SpeciesWarning(UserWarning):
     >>> import warnings
     >>> from hrvlearn.exceptions import SpeciesWarning
     >>> warnings.simplefilter("error", SpeciesWarning)
+    """
+
+
+class UnequalLengthWarning(UserWarning):
+    """Recordings differ in length by class, which a model can learn in place of the heart.
+
+    Examples
+    --------
+    If no feature of the model depends on the length:
+
+    >>> import warnings
+    >>> from hrvlearn.exceptions import UnequalLengthWarning
+    >>> warnings.simplefilter("ignore", UnequalLengthWarning)
     """

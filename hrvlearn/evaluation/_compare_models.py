@@ -144,6 +144,11 @@ def compare_models(
     ModelComparison
         Each model's scores, and the paired differences.
 
+    Warns
+    -----
+    hrvlearn.exceptions.UnequalLengthWarning
+        Once, if the rows are recordings whose length goes with the target.
+
     See Also
     --------
     cross_validate_subjects : One model.

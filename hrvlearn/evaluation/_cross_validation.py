@@ -177,6 +177,11 @@ def cross_validate_subjects(
     CrossValidationResult or RegressionResult
         Out-of-fold predictions and their scores, for a classifier or a regressor.
 
+    Warns
+    -----
+    hrvlearn.exceptions.UnequalLengthWarning
+        Once, if the rows are recordings whose length goes with the target.
+
     See Also
     --------
     compare_models : Several models on the same folds.

@@ -110,6 +110,11 @@ def evaluate_selection(
         The scores of `cross_validate_subjects`, the score by number of features, how often
         each feature and cluster was chosen, and the stability of the choice.
 
+    Warns
+    -----
+    hrvlearn.exceptions.UnequalLengthWarning
+        Once, if the rows are recordings whose length goes with the target.
+
     See Also
     --------
     hrvlearn.plotting.SelectionDisplay : Draws the result.

@@ -173,3 +173,20 @@ def test_the_curves_are_scikit_learns():
 def test_a_bad_report_is_refused_before_the_work(run, options, words):
     Path("m.html").touch()
     assert words in run(f"evaluate {options}", status=2).stderr
+
+
+def test_lengths_that_differ_by_class_are_told_until_windows_are_cut(run, write_rr):
+    lines = ["path,label,subject"]
+    for n in range(12):
+        write_rr(f"{n}.txt", [62, 180][n % 2], seed=n)
+        lines.append(f"{n}.txt,{['short', 'long'][n % 2]},s{n // 2}")
+    Path("m.csv").write_text("\n".join(lines))
+    command = "evaluate --manifest m.csv --features rmssd,nn50 --report out.html"
+
+    (warning,) = (line for line in run(command).stderr.splitlines() if "Warn" in line)
+    assert "'long' last 180 s on average, and those of class 'short' 62 s" in warning
+    assert "--window" in warning
+    assert warning.removeprefix("Warning: ") in Page("out.html").text
+
+    assert "Warning" not in run(f"{command} --window 60").stderr
+    assert "on average" not in Page("out.html").text

@@ -13,6 +13,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from hrvlearn._typing import FloatArray, IntArray, Rows
 from hrvlearn.evaluation._labels import as_labels, check_same_rows
+from hrvlearn.evaluation._lengths import warn_of_unequal_lengths
 from hrvlearn.evaluation._splits import Split, split_subjects
 
 
@@ -106,7 +107,9 @@ def make_task(
         _check_are_classes(targets)
     subjects = as_labels("groups", groups, targets.size)
     check_same_rows(X=X, y=y, groups=groups)
-    return Task(targets, subjects, is_regression, cv, inner_cv).dealt(random_state)
+    task = Task(targets, subjects, is_regression, cv, inner_cv).dealt(random_state)
+    warn_of_unequal_lengths(estimator, X, targets, is_regression)
+    return task
 
 
 def predicts_numbers(estimator: Any) -> bool:
