@@ -96,7 +96,7 @@ class Settings:
                 if hasattr(part, "_check_params"):
                     part._check_params()
             if isinstance(step, hrvlearn.FrequencyDomainFeatures):
-                step._for_species(self.species)._check_bands()
+                step._for_species(self.species)._check_bands(self.species)
         if self.model is not None:
             check_model(self.model)
         is_table = "time" in getattr(self.beats, "columns", ())

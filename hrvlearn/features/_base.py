@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 from hrvlearn._base import Step, animals_among
 from hrvlearn._parallel import map_chunks
 from hrvlearn._params import check_flag
-from hrvlearn._typing import FloatArray, ObjectArray, Rows
+from hrvlearn._typing import FloatArray, IntArray, ObjectArray, Rows
 from hrvlearn.exceptions import InsufficientDataWarning, SpeciesWarning
 from hrvlearn.records._species import HUMAN
 
@@ -30,7 +30,7 @@ HUMAN_THRESHOLDS = frozenset(
     | {"cosen", "petrenas_irregularity", "zhou_entropy"}
 )
 
-_NAMES_IN_WARNING = 6
+_NAMES_IN_WARNING, _COUNTS_IN_WARNING = 6, 3
 
 
 class Feature(NamedTuple):
@@ -183,9 +183,17 @@ class FeatureStep(Step):
         records = self._check_rows(X)
         if heed_species:
             self._warn_of_species(records)
-        measure = partial(self._measure_all, names=names or self._column_names())
+        self._warn_of_settings(records)
+        return self._table_of_records(records, names or self._column_names())
+
+    def _table_of_records(self, records: list[Any], names: Sequence[str]) -> FloatArray:
+        """Measure rows that have been checked, with no warning at all."""
+        measure = partial(self._measure_all, names=names)
         workers = self._workers_for(records)
         return np.concatenate(map_chunks(measure, records, self.n_jobs, workers))
+
+    def _warn_of_settings(self, records: Sequence[Any]) -> None:
+        """Warn, before any worker has the rows, of parameters that do not suit them."""
 
     def _warn_of_species(self, records: Sequence[Any]) -> None:
         super()._warn_of_species(records)
@@ -212,27 +220,25 @@ class FeatureStep(Step):
         self.dropped_features_ = names[undefined]
 
     def _warn_of_nan(self, table: FloatArray) -> None:
-        undefined = np.isnan(table)
-        if not undefined.any():
+        counts = np.isnan(table).sum(axis=0)
+        if not counts.any():
             return
         names = self.get_feature_names_out()
-        empty = undefined.all(axis=0) & (not self.drop_undefined)
+        empty = (counts == len(table)) & (not self.drop_undefined)
         mends = []
         if empty.any():
             mends.append(
                 f"No row has {_listed(names[empty])}: set drop_undefined=True to leave "
                 "such columns out, or use longer recordings."
             )
-        if undefined[:, ~empty].any():
+        if counts[~empty].any():
             mends.append(
                 "For NaN in only some rows, add a SimpleImputer after this step, or use "
                 "a model that accepts NaN."
             )
         warning = InsufficientDataWarning(
-            f"{type(self).__name__}: {undefined.any(axis=1).sum()} of {len(table)} rows "
-            "hold too little valid data, or too little variation, for "
-            f"{_listed(names[undefined.any(axis=0)])}; those values are NaN.\n"
-            + " ".join(mends)
+            f"{type(self).__name__}: {_shortfalls(names, counts, len(table))}; those "
+            "values are NaN.\n" + " ".join(mends)
         )
         warnings.warn(warning, stacklevel=4)  # past transform and set_output's wrapper
 
@@ -251,6 +257,24 @@ def human_thresholds(names: Sequence[str], species: str) -> str | None:
         f"The thresholds of {', '.join(unfit)} were chosen for human hearts. They are "
         f"applied as defined, so the values say little about the {species}."
     )
+
+
+def _shortfalls(names: ObjectArray, counts: IntArray, n_rows: int) -> str:
+    """Say in how many rows each feature is NaN, beginning with the most."""
+    most, *fewer = sorted(set(counts.tolist()) - {0}, reverse=True)
+    clauses = [
+        f"{most} of {n_rows} rows hold too little valid data, or too little variation, "
+        f"for {_listed(names[counts == most])}"
+    ]
+    for count in fewer:
+        if len(clauses) == _COUNTS_IN_WARNING - 1 and count != fewer[-1]:
+            rest = names[(counts > 0) & (counts <= count)]
+            clauses.append(f"up to {count} of {n_rows} rows for {_listed(rest)}")
+            break
+        clauses.append(
+            f"{count} of {n_rows} rows for {_listed(names[counts == count])}"
+        )
+    return "; ".join(clauses)
 
 
 def _listed(names: ObjectArray) -> str:

@@ -1,5 +1,6 @@
 """Power in the standard frequency bands."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -14,7 +15,7 @@ from hrvlearn.features._spectral.bands import WITH_PEAK, Band, BandMeter
 from hrvlearn.features._spectral.periodograms import WINDOWS
 from hrvlearn.features._spectral.spectrum import Spectrum, SpectrumEstimator
 from hrvlearn.records._rr_series import RRSeries
-from hrvlearn.records._species import HUMAN, SPECIES
+from hrvlearn.records._species import HUMAN, NAME_THE_SPECIES, SPECIES
 from hrvlearn.records._species_defaults import SpeciesDefault, scaled, tabled
 
 _METHODS = ("welch", "lomb_scargle", "burg")
@@ -27,6 +28,7 @@ _BAND_WORDS = {
 }
 _LOWEST_TOP_FREQUENCY = 0.5  # Hz; plots show a little beyond the HF band
 _SOURCE = "Task Force 1996"
+_IN_HERTZ = "Bands are in Hz: divide cycles a minute by 60."
 
 # Calls with the same settings share these, and with them the frequency grid.
 _shared_estimator = lru_cache(maxsize=16)(SpectrumEstimator)
@@ -53,7 +55,9 @@ class FrequencyDomainFeatures(FeatureStep):
         autoregressive model of the resampled series. All give ms².
     ulf_band, vlf_band, lf_band, hf_band : pair of float
         Limits of the bands in Hz; by default 0, 0.0033, 0.04, 0.15 and 0.4. Total power
-        reaches from 0 to the top of `hf_band`.
+        reaches from 0 to the top of `hf_band`. A band that is moved up to start above
+        half a row's heart rate is NaN, with a warning; one that no heart of the species
+        could carry is refused.
     resample_rate : float, default=4
         Rate in Hz at which the cubic spline through the valid intervals is sampled.
         The default rises if `hf_band` needs more.
@@ -171,13 +175,36 @@ class FrequencyDomainFeatures(FeatureStep):
     def _check_rows(self, X: Rows) -> list[Any]:
         records = super()._check_rows(X)
         for species in {record.species for record in records}:
-            self._for_species(species)._check_bands()
+            self._for_species(species)._check_bands(species)
         return records
 
-    def _check_bands(self) -> None:
+    def _check_bands(self, species: str) -> None:
         """Raise unless the bands and the rate, as settled for a species, go together."""
-        _check_order(self._bands())
+        bands = self._bands()
+        _check_order(bands)
+        _check_within_reach(bands, species)
         check_number("resample_rate", self._rate(), at_least=2 * self.hf_band[1])
+
+    def _warn_of_settings(self, records: Sequence[RRSeries]) -> None:
+        if not self._set_bands():
+            return
+        bands = {}
+        for species in {record.species for record in records}:
+            own = self._for_species(species)
+            own._check_bands(species)  # an error says more than the warning
+            bands[species] = own._timed_bands()
+        too_fast = [
+            b for r in records for b in bands[r.species] if b.is_too_fast_for(r)
+        ]
+        if too_fast:
+            band = min(too_fast, key=lambda band: band.low)
+            warnings.warn(
+                f"The {band.name.upper()} band starts at {band.low:g} Hz, which only a "
+                f"heart faster than {120 * band.low:g} bpm can carry. Where it is slower, "
+                f"the features of that band are NaN. {_IN_HERTZ}",
+                UserWarning,
+                stacklevel=2,
+            )
 
     def _for_species(self, species: str) -> Self:
         own = super()._for_species(species)
@@ -229,10 +256,15 @@ class FrequencyDomainFeatures(FeatureStep):
             top_frequency=max(self.hf_band[1], _LOWEST_TOP_FREQUENCY, up_to),
         )
 
-    def _resolved_bands(self, spectrum: Spectrum) -> dict[str, tuple[float, float]]:
-        """Return the bands that the data behind `spectrum` are long enough for."""
-        bands = self._timed_bands()
-        return {b.name: (b.low, b.high) for b in bands if b.is_resolved(spectrum)}
+    def _resolved_bands(
+        self, record: RRSeries, spectrum: Spectrum
+    ) -> dict[str, tuple[float, float]]:
+        """Return the bands that a record with this spectrum is long and fast enough for."""
+        return {
+            band.name: (band.low, band.high)
+            for band in self._timed_bands()
+            if band.is_resolved(spectrum) and not band.is_too_fast_for(record)
+        }
 
     def _timed_bands(self) -> tuple[Band, ...]:
         needs = self._min_seconds()
@@ -298,6 +330,21 @@ def _check_order(bands: Mapping[str, tuple[float, float]]) -> None:
             "ulf_band, vlf_band, lf_band and hf_band must rise in that order, and the last "
             f"two must not overlap; got {bands}. Set the neighbouring band too."
         )
+
+
+def _check_within_reach(bands: Mapping[str, tuple[float, float]], species: str) -> None:
+    reach = (
+        1000 / SPECIES[species].interval_range[0] / 2
+    )  # half the fastest rate, in Hz
+    for band, (low, high) in bands.items():
+        if reach < low < high:
+            raise ValueError(
+                f"{band}_band starts at {low:g} Hz, but the beats of a {species} carry "
+                f"nothing above {reach:.2g} Hz, half their fastest rate. {_IN_HERTZ} For "
+                f"{low:g} to {high:g} a minute, give {low / 60:.3g} and {high / 60:.3g}."
+                + f" {NAME_THE_SPECIES}"
+                * (species == HUMAN)
+            )
 
 
 def _give_way(

@@ -109,8 +109,19 @@ class HRVFeatures(FeatureStep):
             if family._edition != self._edition:  # it is shared, or the user's
                 step = copy(family)
                 step._edition = self._edition
-            table[:, [places[name] for name in own]] = step._table(records, own)
+            columns = [places[name] for name in own]
+            table[:, columns] = step._table_of_records(step._check_rows(records), own)
         return table
+
+    def _warn_of_settings(self, records: Sequence[RRSeries]) -> None:
+        # A family that is only named has its defaults, which suit every row.
+        items = _as_items(self.features)
+        given = (item for item in items if not isinstance(item, str))
+        families = (
+            item if isinstance(item, FeatureStep) else item[0] for item in given
+        )
+        for family in dict.fromkeys(families):
+            family._warn_of_settings(records)
 
 
 def select_columns(selection: object) -> list[Column]:
@@ -118,7 +129,7 @@ def select_columns(selection: object) -> list[Column]:
 
     The families behind names are shared by all callers, so clone one to change it.
     """
-    items = [selection] if isinstance(selection, str | FeatureStep) else selection
+    items = _as_items(selection)
     # A set would give the columns in a different order in each process.
     if not isinstance(items, Collection) or isinstance(items, Set) or not len(items):
         raise ValueError(
@@ -128,6 +139,10 @@ def select_columns(selection: object) -> list[Column]:
     if all(isinstance(item, str) for item in items):
         return list(_select_by_names(tuple(items)))
     return _select(items)
+
+
+def _as_items(selection: object) -> Any:
+    return [selection] if isinstance(selection, str | FeatureStep) else selection
 
 
 @lru_cache(maxsize=32)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from hrvlearn._params import check_flag
 from hrvlearn._typing import FloatArray
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
+from hrvlearn.features._spectral.spectrum import Spectrum
 from hrvlearn.plotting import _base
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species import HUMAN
@@ -23,6 +24,7 @@ _COLOURS = {
     "hf": _base.BLUE,
 }
 _DECADES_BELOW_BANDS = 1
+_DWARFING_FACTOR = 10  # on a linear axis, the bands would lie in its lowest tenth
 
 
 class SpectrumDisplay(_base.Display):
@@ -90,8 +92,9 @@ class SpectrumDisplay(_base.Display):
         features : FrequencyDomainFeatures, default=None
             The method, the bands and the other settings; by default that step's own.
         log : bool, default=None
-            Whether the density's axis is logarithmic. By default it is so for a series
-            with a ULF band, beside which the others would not show, and for an animal.
+            Whether the density's axis is logarithmic. By default it is so for an animal,
+            and where LF and HF would not show: beside a ULF band, or beside a slower peak
+            over ten times as high as theirs, as in an exercise test.
         ax : matplotlib Axes, default=None
             Where to draw; by default in a new figure.
 
@@ -104,13 +107,17 @@ class SpectrumDisplay(_base.Display):
         step = _base.step_or_default("features", features, FrequencyDomainFeatures)
         check_flag("log", False if log is None else log)
         step = step._for_species(record.species)
-        step._check_bands()
+        step._check_bands(record.species)
         spectrum = step._spectrum(record)
         if spectrum is None:
             return cls(np.empty(0), np.empty(0), {}, {}).plot(ax)
-        bands = step._resolved_bands(spectrum)
+        bands = step._resolved_bands(record, spectrum)
         if log is None:
-            log = "ulf" in bands or record.species != HUMAN
+            log = (
+                "ulf" in bands
+                or record.species != HUMAN
+                or _is_dwarfed(spectrum, step.lf_band[0], step.hf_band[1])
+            )
         measures = step._measure(record)
         return cls(spectrum.edges, spectrum.density, bands, measures, log=log).plot(ax)
 
@@ -147,3 +154,11 @@ class SpectrumDisplay(_base.Display):
             ax.set_ylim(bottom=0)
         if self.bands:
             _base.legend(ax, loc="upper right")
+
+
+def _is_dwarfed(spectrum: Spectrum, low: float, high: float) -> bool:
+    """Tell whether a peak below `low` Hz dwarfs all from there to `high`."""
+    hz, density = spectrum.frequencies, spectrum.density
+    slow = density[hz < low].max(initial=0)
+    within = density[(hz >= low) & (hz < high)].max(initial=0)
+    return bool(slow > _DWARFING_FACTOR * within)

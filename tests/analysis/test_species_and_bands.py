@@ -106,3 +106,18 @@ def test_a_resting_adult_gets_no_caution(seed):
 def test_bands_that_overlap_are_refused_before_a_file_is_read(run):
     refusal = run("analyze absent.txt --hf-band 0.07 0.4", status=1).stderr
     assert "Set the neighbouring band too" in refusal
+
+
+def test_a_band_in_cycles_a_minute_is_refused_before_a_file_is_read(run):
+    refusal = run("features absent.txt -o x.csv --hf-band 9 24", status=1).stderr
+    assert "Bands are in Hz" in refusal
+
+
+def test_a_band_above_the_beats_is_empty_and_the_commands_say_why(run, write_rr):
+    write_rr("rest.txt")
+    assert "in Hz" in run("features rest.txt -o x.csv --hf-band 1 2").stderr
+    (row,) = pd.read_csv("x.csv").itertuples()
+    assert np.isnan([row.hf_power, row.lf_hf_ratio]).all()
+    assert "faster than 120 bpm" in row.warning
+    facts = json.loads(run("analyze rest.txt --hf-band 1 2 --json").stdout)
+    assert (facts["hrv"]["hf_power"], facts["warnings"]) == (None, [row.warning])

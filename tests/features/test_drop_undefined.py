@@ -76,3 +76,25 @@ def test_dropping_every_column_is_refused():
 def test_a_setting_that_a_family_inside_could_not_obey_is_refused(params):
     with pytest.raises(ValueError, match="on HRVFeatures itself"):
         HRVFeatures(features=[TimeDomainFeatures(**params)]).fit(MINUTES)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "others"),
+    [
+        ([200, 200, 70], "1 of 3 rows for lf_power"),
+        ([200, 70, 30], "2 of 3 rows for lf_power; 1 of 3 rows for hf_power"),
+        (
+            [200, 70, 30, 1],
+            "3 of 4 rows for lf_power; up to 2 of 4 rows for hf_power, rmssd",
+        ),
+    ],
+)
+def test_the_warning_counts_the_rows_of_each_feature(sizes, others):
+    rows = [np.random.default_rng(0).normal(1000, 30, size) for size in sizes]
+    step = HRVFeatures(features=["mean_rr", "hf_power", "lf_power", "sdann", "rmssd"])
+    with pytest.warns(InsufficientDataWarning) as caught:
+        step.transform(rows)
+    assert str(caught[0].message).splitlines()[0] == (
+        f"HRVFeatures: {len(rows)} of {len(rows)} rows hold too little valid data, or too "
+        f"little variation, for sdann; {others}; those values are NaN."
+    )

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from benchmarks._stationary_series import sum_of_sines, two_bands
-from hrvlearn import FrequencyDomainFeatures, RRSeries, make_windows
+from hrvlearn import FrequencyDomainFeatures, HRVFeatures, RRSeries, make_windows
+from hrvlearn.exceptions import InsufficientDataWarning
 from tests.features._series import assert_values, measure, wandering
 
 METHODS = ["welch", "lomb_scargle", "burg"]
@@ -174,3 +175,41 @@ def test_the_variance_between_stretches_counts_even_with_no_ulf_band():
     dog = RRSeries(intervals, valid=np.less(intervals, 1000), species="dog")
     values = spectral(dog, vlf_band=(0, 0.067))
     assert_values(values, {"total_power": 50**2, "vlf_power": 50**2, "hf_power": 0})
+
+
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_a_band_above_half_the_heart_rate_is_nan_with_one_warning(is_nested):
+    # Half the rates of these hearts is 2, 0.75 and 0.69 Hz.
+    rows = [
+        sum_of_sines(10, hz, 300, mean=m)
+        for hz, m in [(0.8, 250), (0.1, 665), (0.1, 725)]
+    ]
+    step = FrequencyDomainFeatures(hf_band=(0.72, 1))
+    step = HRVFeatures(features=["rmssd", step]) if is_nested else step
+    with (
+        pytest.warns(InsufficientDataWarning, match="1 of 3 rows for hf_power"),
+        pytest.warns(
+            UserWarning, match="HF band starts at 0.72 Hz.*86.4 bpm.*in Hz"
+        ) as caught,
+    ):
+        table = step.set_output(transform="pandas").transform(rows)
+    assert len(caught) == 2
+    assert table["hf_power"][0] == pytest.approx(50, rel=0.05)
+    for name in ("hf_power", "hf_relative", "hf_peak", "lf_normalized", "lf_hf_ratio"):
+        assert table[name].isna().tolist() == [False, False, True]
+    assert table["lf_power"][2] == pytest.approx(50, rel=0.02)
+
+
+@pytest.mark.parametrize(("species", "hz"), [("human", "2.5"), ("rat", "5")])
+def test_a_band_that_no_heart_of_the_species_carries_is_refused(species, hz):
+    series = RRSeries([250] * 500, species=species)
+    with pytest.raises(ValueError, match=f"above {hz} Hz.*in Hz.*give 0.15 and 0.4"):
+        spectral(series, hf_band=(9, 24))
+
+
+@pytest.mark.parametrize(("species", "mean"), [("human", 3500), ("mouse", 420)])
+@pytest.mark.filterwarnings("ignore::hrvlearn.exceptions.SpeciesWarning")
+def test_the_default_bands_are_given_however_slow_the_heart(species, mean):
+    noise = np.random.default_rng(0).normal(0, 5, 400)
+    series = RRSeries.from_beats(np.cumsum(mean + noise) / 1000, species=species)
+    assert spectral(series)["hf_power"] > 0

@@ -220,3 +220,20 @@ def test_features_by_class_mistakes(options, message, ax):
     options = {"y": ["a", "b"], "features": "x", **options}
     with pytest.raises(ValueError, match=message):
         plotting.FeaturesByClassDisplay.from_features(table, ax=ax, **options)
+
+
+@pytest.mark.parametrize(
+    ("fall", "scale"), [(0, "linear"), (20, "linear"), (400, "log")]
+)
+def test_the_spectrum_is_logarithmic_if_a_trend_dwarfs_the_bands(ax, fall, scale):
+    series = SINUS - np.linspace(0, fall, SINUS.size)
+    assert "ulf" not in plotting.SpectrumDisplay.from_record(series, ax=ax).bands
+    assert ax.get_yscale() == scale
+    ax.clear()
+    assert not plotting.SpectrumDisplay.from_record(series, log=False, ax=ax).log
+
+
+def test_the_spectrum_leaves_out_a_band_above_the_beats(ax):
+    step = hrvlearn.FrequencyDomainFeatures(hf_band=(1, 2))
+    display = plotting.SpectrumDisplay.from_record(SINUS, features=step, ax=ax)
+    assert list(display.bands) == ["vlf", "lf"]

@@ -34,6 +34,16 @@ class Band(NamedTuple):
             and long_enough(spectrum.stretch_seconds, 1 / (self.low or self.high))
         )
 
+    def is_too_fast_for(self, series: RRSeries) -> bool:
+        """Tell whether the band starts above half the heart rate, where only aliases lie.
+
+        The species' own bands, and any below them, are given however slow the heart.
+        """
+        if not series._species.hf_band[0] < self.low < self.high:
+            return False
+        seconds = np.diff(series.beat_times)[series.valid]
+        return bool(seconds.size and 2 * self.low * seconds.mean() >= 1)
+
 
 class BandMeter:
     """Measures rising bands in any number of series, which share a frequency grid."""
@@ -60,7 +70,7 @@ class BandMeter:
         for band, power, (first, stop), (absolute, relative, peak) in zip(
             self._bands, powers, self._cells, self._names, strict=True
         ):
-            if not band.is_resolved(spectrum):
+            if not band.is_resolved(spectrum) or band.is_too_fast_for(series):
                 continue
             values[absolute], values[relative] = power, 100 * ratio(power, total)
             if band.name in WITH_PEAK and power > 0 and stop > first:
