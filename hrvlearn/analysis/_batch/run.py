@@ -136,7 +136,8 @@ class Batch:
                 journal.add(path, states[path], measured.rows, not measured.error)
                 if measured.error:
                     n_failed += 1
-                    self.tell(f"Failed: {files[path]}: {measured.error}")
+                    reason = measured.error.removeprefix(f"{Path(path).name}: ")
+                    self.tell(f"Failed: {files[path]}: {reason}")
                 elif measured.warning:
                     self.tell(f"Warning: {measured.warning}")
         return n_failed
