@@ -39,5 +39,6 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 
 @cache
 def _checksum(folder: Path) -> int:
-    sources = [*sorted(folder.glob("*.py")), *Path(__file__).parent.glob("_lanes.py")]
+    shared = [Path(__file__).with_name(name) for name in ("_lanes.py", "_nn.py")]
+    sources = [*sorted(folder.glob("*.py")), *filter(Path.exists, shared)]
     return zlib.crc32(b"".join(path.read_bytes() for path in sources))

@@ -76,6 +76,11 @@ def row_totals(array: FloatArray, start: int) -> Lanes:
     raise RuntimeError(_NOT_COMPILED)
 
 
+def row_maxima(array: FloatArray, start: int) -> Lanes:
+    """Take the greatest of each of eight rows of eight numbers, from `start` on."""
+    raise RuntimeError(_NOT_COMPILED)
+
+
 class _Vector(types.Type):
     def __init__(self, width: int) -> None:
         self.width = width
@@ -111,6 +116,11 @@ def _define(function: Any, typer: Callable[..., Any], *signatures: Any) -> Any:
 def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
     indices = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), list(order))
     return builder.shuffle_vector(first, second, indices)
+
+
+def _cut(builder: Any, lanes: Any, size: int) -> list[Any]:
+    starts = range(0, lanes.type.count, size)
+    return [_shuffle(builder, lanes, lanes, range(i, i + size)) for i in starts]
 
 
 def _spread(context: Any, builder: Any, kind: Any, value: Any, width: int) -> Any:
@@ -242,15 +252,11 @@ _by_lane(where, ir.IRBuilder.select, _Floats, (_Mask, types.Any, types.Any))
 def _reduction(function: Any, combine: Callable[..., Any], result: Any) -> None:
     @_define(function, lambda lanes: None if lanes.width % 8 else result, (_Floats,))
     def _(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def cut(lanes: Any, size: int) -> list[Any]:
-            starts = range(0, lanes.type.count, size)
-            return [_shuffle(builder, lanes, lanes, range(i, i + size)) for i in starts]
-
-        lanes = reduce(partial(combine, builder), cut(args[0], 8))
+        lanes = reduce(partial(combine, builder), _cut(builder, args[0], 8))
         if isinstance(result, _Floats):
             return lanes
         for size in (4, 2, 1):
-            lanes = combine(builder, *cut(lanes, size))
+            lanes = combine(builder, *_cut(builder, lanes, size))
         return builder.extract_element(lanes, ir.IntType(32)(0))
 
 
@@ -259,25 +265,29 @@ _reduction(total, _arithmetic("fadd"), types.float32)
 _reduction(greatest, _maximum, types.float32)
 
 
-@_define(
-    row_totals,
-    lambda array, start: _Floats(8) if _is_plain(array) else None,
-    (types.Array, types.Integer),
-)
-def _row_totals(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    square = builder.load(_address(context, builder, signature, args, 64), align=4)
-    rows = [_shuffle(builder, square, square, range(i, i + 8)) for i in range(0, 64, 8)]
+def _by_row(function: Any, combine: Callable[..., Any]) -> None:
+    def typer(array: Any, start: Any) -> Any:
+        return _Floats(8) if _is_plain(array) else None
+
     # Shuffles within half a register are the cheap ones, so those come first.
-    neighbours, halves = (
-        ([0, 2, 8, 10, 4, 6, 12, 14], 1),
-        ([0, 1, 2, 3, 8, 9, 10, 11], 4),
-    )
-    for order, step in (neighbours, neighbours, halves):
-        rows = [
-            builder.fadd(
-                _shuffle(builder, a, b, order),
-                _shuffle(builder, a, b, [i + step for i in order]),
-            )
-            for a, b in zip(rows[::2], rows[1::2], strict=True)
-        ]
-    return rows[0]
+    neighbours = [0, 2, 8, 10, 4, 6, 12, 14], 1
+    halves = [0, 1, 2, 3, 8, 9, 10, 11], 4
+
+    @_define(function, typer, (types.Array, types.Integer))
+    def _(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        square = builder.load(_address(context, builder, signature, args, 64), align=4)
+        rows = _cut(builder, square, 8)
+        for order, step in (neighbours, neighbours, halves):
+            rows = [
+                combine(
+                    builder,
+                    _shuffle(builder, a, b, order),
+                    _shuffle(builder, a, b, [i + step for i in order]),
+                )
+                for a, b in zip(rows[::2], rows[1::2], strict=True)
+            ]
+        return rows[0]
+
+
+_by_row(row_totals, _arithmetic("fadd"))
+_by_row(row_maxima, _maximum)

@@ -74,6 +74,7 @@ def convolve(
     return np.maximum(total, 0, out=total)
 
 
+@kernel
 def run_compiled(layers: Perceptron, inputs: FloatArray) -> FloatArray:
     """Run a single-precision perceptron of three layers and one output.
 
@@ -81,15 +82,9 @@ def run_compiled(layers: Perceptron, inputs: FloatArray) -> FloatArray:
     suits threads. The hidden layers' sizes must be multiples of 16, and inputs finite.
     """
     logits = np.empty(len(inputs), np.float32)
-    _run_three_layers(tuple(layers), inputs, logits)
-    return logits
-
-
-@kernel
-def _run_three_layers(net: Perceptron, inputs: FloatArray, logits: FloatArray) -> None:
-    first_weights, first_biases = net[0]
-    second_weights, second_biases = net[1]
-    last_weights, last_biases = net[2]
+    first_weights, first_biases = layers[0]
+    second_weights, second_biases = layers[1]
+    last_weights, last_biases = layers[2]
     if first_biases.size % _UNITS or second_biases.size % _UNITS:
         raise ValueError("The hidden layers' sizes must be multiples of 16.")
     first = np.empty((_ROWS, first_biases.size), np.float32)
@@ -103,6 +98,7 @@ def _run_three_layers(net: Perceptron, inputs: FloatArray, logits: FloatArray) -
                 hidden = lanes.load(second, row * second_biases.size + unit, _UNITS)
                 score += hidden * lanes.load(last_weights, unit, _UNITS)
             logits[start + row] = lanes.total(score) + last_biases[0]
+    return logits
 
 
 @kernel(inline="always")

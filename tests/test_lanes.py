@@ -18,9 +18,10 @@ def test_lanes_compute_as_arrays_do():
         lanes.store(out, 48, lanes.maximum(a, b) + lanes.full(3, 24))
         lanes.store(out, 72, lanes.fold(a))
         lanes.store(out, 80, lanes.row_totals(values, 3))
+        lanes.store(out, 88, lanes.row_maxima(values, 3))
         return lanes.total(a), lanes.greatest(b)
 
-    out = np.zeros(88, np.float32)
+    out = np.zeros(96, np.float32)
     totals = compute(VALUES, out)
     expected = [
         (A + 2) * B - 1 / abs(B) + np.arange(24),
@@ -28,6 +29,7 @@ def test_lanes_compute_as_arrays_do():
         np.maximum(A, B) + 3,
         A.reshape(3, 8).sum(axis=0),
         VALUES[3:67].reshape(8, 8).sum(axis=1),
+        VALUES[3:67].reshape(8, 8).max(axis=1),
     ]
     assert_allclose(out, np.concatenate(expected), rtol=1e-5, atol=1e-5)
     assert_allclose(totals, [A.sum(), B.max()], rtol=1e-5)

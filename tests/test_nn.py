@@ -21,7 +21,7 @@ def test_both_ways_to_run_a_perceptron_follow_its_formula(layers, n_rows):
     (w0, b0), (w1, b1), (w2, b2) = layers
     expected = np.maximum(np.maximum(inputs @ w0 + b0, 0) @ w1 + b1, 0) @ w2 + b2
     assert_array_equal(_nn.run_perceptron(layers, inputs), expected)
-    assert_allclose(_nn.run_compiled(layers, inputs), expected[:, 0], atol=1e-5)
+    assert_allclose(_nn.run_compiled(tuple(layers), inputs), expected[:, 0], atol=1e-5)
 
 
 def test_the_description_is_not_among_the_weights(tmp_path):
@@ -41,4 +41,4 @@ def test_the_compiled_perceptron_refuses_layers_that_it_would_overrun():
     shapes = [(7, 6), (6, 16), (16, 1)]
     layers = [(np.ones(s, np.float32), np.ones(s[1], np.float32)) for s in shapes]
     with pytest.raises(ValueError, match="multiples of 16"):
-        _nn.run_compiled(layers, np.ones((3, 7), np.float32))
+        _nn.run_compiled(tuple(layers), np.ones((3, 7), np.float32))

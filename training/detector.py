@@ -76,7 +76,7 @@ def examples(segment, networks):
     filtered = band_pass(segment.slope)
     if networks:
         candidates, logits = learned.score_candidates(
-            segment.slope, filtered, networks, RESCORED
+            segment.slope, filtered, tuple(map(tuple, networks)), RESCORED
         )
         selected = learned.select_between(logits, RESCORED)
         inputs = learned.rescoring_inputs(candidates, filtered, logits, selected)

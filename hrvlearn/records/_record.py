@@ -78,7 +78,7 @@ class HeartRecord(Record):
 
 def seal(array: NDArray[Any]) -> NDArray[Any]:
     """Make an array that nothing else holds read-only, so records need not copy it."""
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

@@ -1,8 +1,8 @@
 """Finding the R peaks. `blocks` takes each block of a recording through these steps.
 
-1. `stretch` reads it without its `spikes`, and `working_rate` resamples its slope to
-   100 Hz; positions are samples of that. `waveforms` band-passes it into `filtered`, the
-   ECG on which beats are compared.
+1. `stretch` reads it without its `spikes`, and `resampling` brings its slope to the
+   `working_rate` of 100 Hz; positions are samples of that. `waveforms` band-passes it into
+   `filtered`, the ECG on which beats are compared.
 2. `learned` finds the beats. A network scores each of the `candidates` on its own, and
    two more rescore the uncertain ones by features of their `context` and `rhythm`.
    `pan_tompkins` and `wavelet` are the classical methods; both decide by `thresholds`.

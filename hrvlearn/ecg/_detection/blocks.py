@@ -70,7 +70,7 @@ def detect_beats(
         _detect_block(source, networks, rule, start, start + block_seconds)
         for start in starts
     ]
-    table = np.concatenate(blocks, axis=1)
+    table = np.concatenate(blocks, axis=1) if len(blocks) > 1 else blocks[0]
     if has_very_faint(table[_HEIGHT]):
         table = _without_round_off(table)
         table[_RELIABLE, in_long_standstill(table[_HEIGHT], table[_SHARPNESS])] = 0

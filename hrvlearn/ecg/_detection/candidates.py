@@ -11,6 +11,7 @@ from hrvlearn.ecg._detection.working_rate import PADDING, band_taps, fir
 
 _QRS_BAND = band_taps(7, 24, half_length=11)
 _PEAK_DISTANCE = 7  # samples on each side that a candidate must top
+_RUN = 512  # samples searched at a time; less than the padding
 _MIN_HEIGHT = 0.08  # of the tallest deflections before and after it
 
 # The amplitude around a candidate is read from an envelope, which has a column for each
@@ -45,14 +46,10 @@ class Candidates(NamedTuple):
     features: FloatArray  # waveform and envelope, free of scale and polarity
 
 
+@kernel
 def find_candidates(slope: FloatArray, filtered: FloatArray) -> Candidates:
     """Find the peaks of the QRS band and describe them."""
     band = fir(slope, _QRS_BAND)
-    return Candidates(*_find_candidates(band, filtered))
-
-
-@kernel
-def _find_candidates(band: FloatArray, filtered: FloatArray) -> tuple[FloatArray, ...]:
     envelope = np.empty((2 * _N_SCALES, band.size // _BIN), np.float32)
     _fill_bins(band, envelope[0], envelope[_N_SCALES])
     _fill_scales(envelope[:_N_SCALES], envelope[_N_SCALES:])
@@ -64,21 +61,27 @@ def _tall_peaks(band: FloatArray, max_of_16_bins: FloatArray) -> IntArray:
     """List the samples that top their neighbours and are not dwarfed on both sides."""
     peaks, count = np.empty(band.size // 8, np.intp), 0
     marks, end = np.empty(64, np.float32), band.size - PADDING
-    for start in range(PADDING, end, 64):
-        for first in range(start, start + 64, 16):
-            before = after = lanes.full(1e-18, 16)  # squares of less would underflow
-            for lag in range(1, _PEAK_DISTANCE + 1):
-                before = lanes.maximum(abs(lanes.load(band, first - lag, 16)), before)
-                after = lanes.maximum(abs(lanes.load(band, first + lag, 16)), after)
-            heights = abs(lanes.load(band, first, 16))
-            is_peak = (heights > before) & (heights >= after)
-            numbers = lanes.steps(16) + (first - start + 1)
-            lanes.store(marks, first - start, lanes.where(is_peak, numbers, 0))
-        # Eight samples hold one peak at most, so their total is its number, or 0.
-        lanes.store(marks, 0, lanes.row_totals(marks, 0))
-        for group in range(8):
-            peaks[np.uint64(count)] = start + int(marks[group]) - 1
-            count += marks[group] > 0
+    of_four = np.empty(_RUN + 16, np.float32)  # the maximum of so many heights in a row
+    for run in range(PADDING, end, _RUN):
+        for i in range(0, of_four.size, 16):
+            tallest = lanes.full(1e-18, 16)  # squares of less would underflow
+            for lag in range(4):
+                first = run - _PEAK_DISTANCE + i + lag
+                tallest = lanes.maximum(abs(lanes.load(band, first, 16)), tallest)
+            lanes.store(of_four, i, tallest)
+        for start in range(0, _RUN, 64):
+            for i in range(start, start + 64, 16):
+                before = _max_of_seven(of_four, i)
+                after = _max_of_seven(of_four, i + _PEAK_DISTANCE + 1)
+                heights = abs(lanes.load(band, run + i, 16))
+                is_peak = (heights > before) & (heights >= after)
+                numbers = lanes.steps(16) + (i + 1)
+                lanes.store(marks, i - start, lanes.where(is_peak, numbers, 0))
+            # Eight samples hold one peak at most, so their total is its number, or 0.
+            lanes.store(marks, 0, lanes.row_totals(marks, 0))
+            for group in range(8):
+                peaks[np.uint64(count)] = run + int(marks[group]) - 1
+                count += marks[group] > 0
     n_kept = 0
     for peak in peaks[:count]:
         column = peak // _BIN
@@ -93,16 +96,28 @@ def _tall_peaks(band: FloatArray, max_of_16_bins: FloatArray) -> IntArray:
     return peaks[:n_kept]
 
 
-@kernel(fastmath={"nnan", "nsz"})
+@kernel(inline="always")
+def _max_of_seven(of_four: FloatArray, first: int) -> lanes.Lanes:
+    return lanes.maximum(
+        lanes.load(of_four, first, 16), lanes.load(of_four, first + 3, 16)
+    )
+
+
+@kernel(inline="always")
 def _fill_bins(band: FloatArray, maxima: FloatArray, means: FloatArray) -> None:
-    for column in range(maxima.size):
-        tallest = total = np.float32(0)
-        for i in range(_BIN):
-            height = abs(band[column * _BIN + i])
-            tallest = max(tallest, height)
-            total += height
+    tops, sums = np.empty(64, np.float32), np.empty(64, np.float32)
+    for first in range(0, maxima.size, 8):
+        column = min(first, maxima.size - 8)
+        for row in range(8):
+            own = (column + row) * _BIN
+            early = abs(lanes.load(band, own, 8))
+            late = abs(lanes.load(band, own + _BIN - 8, 8))
+            lanes.store(tops, 8 * row, lanes.maximum(early, late))
+            unseen = lanes.where(lanes.steps(8) < 16 - _BIN, 0, late)
+            lanes.store(sums, 8 * row, early + unseen)
+        lanes.store(maxima, column, lanes.row_maxima(tops, 0))
         # Four times the mean is about the maximum of noise, which evens the inputs.
-        maxima[column], means[column] = tallest, total * np.float32(4 / _BIN)
+        lanes.store(means, column, lanes.row_totals(sums, 0) * (4 / _BIN))
 
 
 @kernel(fastmath={"nnan", "nsz"})
@@ -123,8 +138,8 @@ def _fill_scales(maxima: FloatArray, means: FloatArray) -> None:
 @kernel(inline="always")
 def _describe_peaks(
     band: FloatArray, filtered: FloatArray, envelope: FloatArray, peaks: IntArray
-) -> tuple[FloatArray, ...]:
-    """Return the `Candidates`, with features compressed relative to their height."""
+) -> Candidates:
+    """Describe the peaks by features that are compressed relative to their height."""
     positions, heights = np.empty(peaks.size), np.empty(peaks.size, np.float32)
     features = np.empty((peaks.size, N_FEATURES), np.float32)
     for row, peak in enumerate(peaks):
@@ -146,4 +161,4 @@ def _describe_peaks(
         values = lanes.load(features, row * N_FEATURES, N_FEATURES)
         knee = np.float32(1.5) * heights[row]
         lanes.store(features, row * N_FEATURES, values * (3 / (abs(values) + knee)))
-    return positions, heights, features
+    return Candidates(positions, heights, features)

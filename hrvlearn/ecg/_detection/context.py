@@ -10,7 +10,7 @@ from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray, IntArray
 from hrvlearn.ecg._detection import rhythm
-from hrvlearn.ecg._detection.candidates import N_FEATURES
+from hrvlearn.ecg._detection.candidates import N_FEATURES, Candidates
 from hrvlearn.ecg._detection.rhythm import SIDE, SLOTS
 from hrvlearn.ecg._detection.waveforms import cosines
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE
@@ -33,7 +33,7 @@ _RHYTHM = _DETAILS + 2 * _NEAREST * _N_DETAILS
 
 @kernel
 def context_features(
-    candidates: tuple[FloatArray, ...],
+    candidates: Candidates,
     filtered: FloatArray,
     logits: FloatArray,
     beats: IntArray,
@@ -41,7 +41,6 @@ def context_features(
 ) -> FloatArray:
     """Return a network's inputs for the `selected` candidates, one a row.
 
-    `candidates` is a plain tuple, which numba takes faster than `Candidates`.
     `logits` holds each candidate's present log-odds of being a beat, and `beats` the
     candidates that count as beats so far.
     """

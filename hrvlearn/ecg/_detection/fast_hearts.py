@@ -68,15 +68,16 @@ def _beats_under_spikes(source: ECGSource, found: RRSeries, fs: float) -> bool:
 
 
 @kernel
-def _has_no_rest(signal: FloatArray, width: int, lag: int) -> bool:
-    """Tell, at little cost, whether all bins of that width but one hold a steep stroke."""
+def _has_no_rest(signal: FloatArray, fs: float) -> bool:
+    """Tell, at little cost, whether all fast intervals but one hold a steep stroke."""
+    width, lag = round(_FAST_INTERVAL * fs), max(round(_STROKE * fs), 1)
     count = (signal.size - lag) // width
     steepest = second_steepest = 0.0
     flattest = second_flattest = np.inf
     for first in range(0, count * width, width):
-        stroke = 0.0
-        for i in range(first, first + width):
-            change = abs(signal[i + lag] - signal[i])
+        stroke, now, later = 0.0, signal[first:], signal[first + lag :]
+        for i in range(width):
+            change = abs(later[i] - now[i])
             stroke = change if change > stroke else stroke
         second_steepest = max(second_steepest, min(steepest, stroke))
         second_flattest = min(second_flattest, max(flattest, stroke))
@@ -89,9 +90,7 @@ def _fast_beats(
 ) -> RRSeries | None:
     """Return the beats of an excerpt, on a slowed clock, if they are clear and fast."""
     signal = seal(np.ascontiguousarray(signal, float).view())
-    if not _has_no_rest(
-        signal, round(_FAST_INTERVAL * fs), max(round(_STROKE * fs), 1)
-    ):
+    if not _has_no_rest(signal, fs):
         return None
     slowed = ECGSource(
         lambda start, stop: signal[start:stop], signal.size, fs / _SLOWING

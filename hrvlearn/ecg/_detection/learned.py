@@ -28,41 +28,46 @@ _REFRACTORY = 0.2 * WORKING_RATE
 
 
 @cache
-def shipped_networks() -> list[_nn.Perceptron]:
+def shipped_networks() -> tuple[_nn.Perceptron, ...]:
     """Load the networks that come with the package."""
     return unpack_networks(_nn.load_weights(WEIGHTS_FILE))
 
 
-def unpack_networks(arrays: _nn.Arrays, prefix: str = "") -> list[_nn.Perceptron]:
-    """Return the networks of the three stages."""
-    return [_nn.unpack_perceptron(arrays, f"{prefix}stage{n}_") for n in range(3)]
+def unpack_networks(arrays: _nn.Arrays, prefix: str = "") -> tuple[_nn.Perceptron, ...]:
+    """Return the networks of the three stages, as tuples, which kernels can take."""
+    stages = (_nn.unpack_perceptron(arrays, f"{prefix}stage{n}_") for n in range(3))
+    return tuple(map(tuple, stages))
 
 
+@kernel
 def learned(
     slope: FloatArray, filtered: FloatArray, networks: Sequence[_nn.Perceptron]
 ) -> tuple[FloatArray, FloatArray]:
     """Return the increasing positions of the beats, and of the uncertain candidates."""
-    (positions, heights, _), logits = score_candidates(slope, filtered, networks)
+    (positions, heights, _), logits = score_candidates(
+        slope, filtered, networks, _RESCORED
+    )
     return _decide(positions, heights, logits)
 
 
+@kernel(inline="always")
 def score_candidates(
     slope: FloatArray,
     filtered: FloatArray,
     networks: Sequence[_nn.Perceptron],
-    rescored: tuple[float, float] = _RESCORED,
+    rescored: tuple[float, float],
 ) -> tuple[Candidates, FloatArray]:
     """Return the candidates that pass the first network, and their final logits."""
     candidates = find_candidates(slope, filtered)
     logits = _nn.run_compiled(networks[0], candidates.features)
-    *fields, logits = _drop_rejected(*candidates, logits)
-    candidates = Candidates(*fields)
-    for network in networks[1:]:
+    candidates, logits = _drop_rejected(candidates, logits)
+    for stage in range(1, len(networks)):
         selected = select_between(logits, rescored)
         if not selected.size:
             break
         inputs = rescoring_inputs(candidates, filtered, logits, selected)
-        logits[selected] = _nn.run_compiled(network, inputs)
+        for row, logit in enumerate(_nn.run_compiled(networks[stage], inputs)):
+            logits[selected[row]] = logit
     return candidates, logits
 
 
@@ -76,31 +81,31 @@ def select_between(logits: FloatArray, limits: tuple[float, float]) -> IntArray:
     return rows[:count]
 
 
+@kernel(inline="always")
 def rescoring_inputs(
     candidates: Candidates, filtered: FloatArray, logits: FloatArray, selected: IntArray
 ) -> FloatArray:
     """Return the next network's inputs for the `selected` candidates."""
     beats = _local_maxima(candidates.positions, logits, -0.5, np.inf)
-    return context_features(tuple(candidates), filtered, logits, beats, selected)
+    return context_features(candidates, filtered, logits, beats, selected)
 
 
 @kernel
 def _drop_rejected(
-    positions: FloatArray, heights: FloatArray, features: FloatArray, logits: FloatArray
-) -> tuple[FloatArray, ...]:
+    candidates: Candidates, logits: FloatArray
+) -> tuple[Candidates, FloatArray]:
     """Move the candidates above `MIN_LOGIT` to the front, and return that part."""
+    positions, heights, features = candidates
     count = 0
     for row in range(logits.size):
         logit = logits[row]
-        logits[count], positions[count], heights[count] = (
-            logit,
-            positions[row],
-            heights[row],
-        )
+        logits[count] = logit
+        positions[count], heights[count] = positions[row], heights[row]
         own = lanes.load(features, row * N_FEATURES, N_FEATURES)
         lanes.store(features, count * N_FEATURES, own)
         count += logit > MIN_LOGIT
-    return positions[:count], heights[:count], features[:count], logits[:count]
+    kept = Candidates(positions[:count], heights[:count], features[:count])
+    return kept, logits[:count]
 
 
 @kernel

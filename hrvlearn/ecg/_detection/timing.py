@@ -16,7 +16,7 @@ from hrvlearn.ecg._detection.waveforms import neighbour_similarity
 # in a wide complex, yet keeps beats in order.
 _REACH = 10
 _SCANNED = 16
-_AT_ONCE = 8  # beats
+_AT_ONCE = 16  # beats
 
 _EARLIER_BONUS = 1.2  # since R comes before S
 _CLEARLY_TALLER = 1.8
