@@ -60,29 +60,41 @@ def _are_qrs(
 ) -> bool:
     """Tell whether the spikes are the heart's own narrow complexes, as an infant's are.
 
-    P and T waves then recur around them, unlike a scanner's; and no other QRS does,
-    unlike a pacemaker's.
+    P and T waves then recur around them, unlike a scanner's; and no other QRS lies
+    between them, unlike a pacemaker's.
     """
-    reach, stroke = round(_CYCLE * fs), round(_STROKE * fs)
+    reach, half, stroke = (round(s * fs) for s in (_CYCLE, _HALF_QRS, _STROKE))
     spikes = spikes[(spikes >= reach) & (spikes < signal.size - reach)]
     if spikes.size < _FEWEST:
         return False
+    own, rest = (_strokes(x, stroke) for x in (signal, bridged))
     lags = np.arange(-reach, reach)
-    around = spikes[:: 1 + spikes.size // _MOST_COMPARED, np.newaxis] + lags
-    smoothed = (uniform_filter1d(x[around], stroke) for x in (signal, bridged))
-    own, rest = (x[:, stroke:] - x[:, :-stroke] for x in smoothed)
-    is_apart = np.abs(lags[:-stroke] + stroke / 2) > _HALF_QRS * fs
-    own, rest = np.median(own[:, ~is_apart], axis=0), rest[:, is_apart]
-    usual = np.median(rest, axis=0)
+    near = spikes[:, np.newaxis] + lags[np.abs(lags) <= half]
+    compared = spikes[:: 1 + spikes.size // _MOST_COMPARED, np.newaxis]
+    around = rest[compared + lags[np.abs(lags) > half]]
+    steepness = np.median(np.abs(own[near]).max(axis=1))
+    # Between spikes that lie far apart, a QRS may be beyond the surroundings of both.
+    rest[near] = 0
+    is_far = np.diff(spikes) > 2 * reach
+    between = np.median(is_far * np.maximum.reduceat(np.abs(rest), spikes)[:-1])
+    usual = np.median(around, axis=0)
     gentler, steeper = sorted([usual.max(), -usual.min()])
     # The energy that any two of the surroundings have in common.
-    energy = np.square(rest).sum()
-    shared = (np.square(rest.sum(axis=0)).sum() - energy) / (len(rest) - 1)
+    energy = np.square(around).sum()
+    shared = (np.square(around.sum(axis=0)).sum() - energy) / (len(around) - 1)
     return bool(
-        np.abs(own).max() > _STEEPER * steeper
+        steepness > _STEEPER * max(between, steeper)
         and shared > _SHARED * energy
         and gentler > _BOTH_WAYS * steeper  # the tail of a spike only fades
     )
+
+
+def _strokes(signal: FloatArray, width: int) -> FloatArray:
+    """Return the change of the signal, smoothed over that width, across each sample."""
+    smooth = np.pad(
+        uniform_filter1d(signal, width), (width // 2, (width + 1) // 2), "edge"
+    )
+    return smooth[width:] - smooth[:-width]
 
 
 @kernel
