@@ -25,7 +25,11 @@ def peer_stages(ecg):
     """Run the peers once; return the CPU time of each stage, and the beats."""
     signal, fs = np.array(ecg.signal), round(ecg.fs)
     clock = [time.process_time()]
-    peaks = detect_heartbeats(signal, fs)
+    # Half an hour at a time, which is faster for SleepECG than the whole day.
+    starts = range(0, signal.size, 1800 * fs)
+    peaks = np.concatenate(
+        [i + detect_heartbeats(signal[i : i + 1800 * fs], fs) for i in starts]
+    )
     clock.append(time.process_time())
     # One pass, as ours makes; by default it repeats, which takes many times as long.
     _, peaks = nk.signal_fixpeaks(peaks, fs, iterative=False, method="Kubios")

@@ -85,6 +85,13 @@ def test_a_missed_beat_does_not_pass_for_an_animals_sinus_pause(real_data, name)
     assert cleaned.valid[missed - 1 - np.arange(missed.size)].mean() < 0.25
 
 
+def test_no_short_strip_of_an_unnamed_mouse_passes_for_a_human(real_data):
+    mouse = read(real_data("physiozoo") / "Mouse_24.hea", species="mouse")
+    for strip in hrvlearn.make_windows(mouse.replace(species="human"), 10):
+        with pytest.warns(SpeciesWarning):
+            RPeakDetector().transform([strip])
+
+
 def test_beats_are_matched_more_closely_for_an_animal():
     mouse = sine_series("mouse", seconds=5)
     assert match_beats(mouse, mouse.beat_times + 0.04).f1 == 0

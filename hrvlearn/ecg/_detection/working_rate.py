@@ -10,6 +10,7 @@ from hrvlearn import _lanes as lanes
 from hrvlearn._jit import kernel
 from hrvlearn._typing import FloatArray
 from hrvlearn.ecg._detection.resampling import plan_resampling
+from hrvlearn.records._record import seal
 
 WORKING_RATE = 100  # Hz
 # Zeros at both ends of a slope, so that a window around a beat never leaves the array.
@@ -45,7 +46,8 @@ def fir_taps(weights: ArrayLike) -> FloatArray:
     """Lay out an odd number of weights, earliest sample first, for `fir`."""
     taps = np.asarray(weights, dtype=np.float32)
     spare = -taps.size % _FIR_GROUP
-    return np.pad(taps, (spare // 2 + 1, spare // 2))
+    # Read-only, as a kernel sees a global; or `fir` would be compiled twice.
+    return seal(np.pad(taps, (spare // 2 + 1, spare // 2)))
 
 
 @kernel
