@@ -70,8 +70,17 @@ def convolve(
     total = hidden @ centre
     total[dilation:] += hidden[:-dilation] @ before
     total[:-dilation] += hidden[dilation:] @ after
-    total += weights["taps_bias"][layer]
-    return np.maximum(total, 0, out=total)
+    return rectify(total, weights["taps_bias"][layer])
+
+
+@kernel
+def rectify(values: FloatArray, biases: FloatArray) -> FloatArray:
+    """Add the biases to each row and clip at 0, in place; NumPy is slow on short rows."""
+    for row in range(len(values)):
+        for unit in range(biases.size):
+            total = values[row, unit] + biases[unit]
+            values[row, unit] = 0 if total < 0 else total
+    return values
 
 
 @kernel

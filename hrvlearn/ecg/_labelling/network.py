@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from hrvlearn._nn import Arrays, load_weights, run_convolutions
+from hrvlearn._nn import Arrays, load_weights, rectify, run_convolutions
 from hrvlearn._typing import BoolArray, FloatArray
 from hrvlearn.ecg._detection.working_rate import WORKING_RATE
 from hrvlearn.ecg._labelling.prematurity import describe_timing
@@ -68,6 +68,6 @@ def _encode(weights: Arrays, values: FloatArray) -> FloatArray:
         )
         patches = patches[:, :: stride * depth].reshape(-1, width * depth)
         values = patches @ weights[f"weights{layer}"]
-        values += weights[f"biases{layer}"]
-        values = np.maximum(values, 0, out=values).reshape(n_beats, -1, values.shape[1])
+        values = rectify(values, weights[f"biases{layer}"])
+        values = values.reshape(n_beats, -1, values.shape[1])
     return values.reshape(n_beats, -1)
