@@ -55,9 +55,7 @@ def map_rows(
 ) -> list[Result]:
     """Apply `function` to every row and return the results in order."""
     if len(rows) == 1:  # for a short row, the way through chunks would be felt
-        reuse_freed_memory()
-        with one_blas_thread():
-            return [function(rows[0])]
+        return _work_on(lambda own: [function(own[0])], Parcel(rows))
     parcels = map_chunks(partial(_map_chunk, function), rows, n_jobs, workers)
     return [result for parcel in parcels for result in parcel.contents]
 

@@ -96,9 +96,10 @@ def _scan(signal: FloatArray, fs: float) -> tuple[IntArray, bool]:
         ahead = signal[first + step :]
         for i in range(0, min(part.size, ahead.size), step):
             value = part[np.uint64(i)]
-            if (ahead[np.uint64(i)] != value) | (part[np.uint64(i + 1)] != value) | (
-                part[np.uint64(i + step // 2)] != value
-            ) or first + i < stop:
+            differs = ahead[np.uint64(i)] != value
+            differs |= part[np.uint64(i + 1)] != value
+            differs |= part[np.uint64(i + step // 2)] != value
+            if differs or first + i < stop:
                 continue
             start = stop = first + i
             while start > 0 and signal[start - 1] == value:

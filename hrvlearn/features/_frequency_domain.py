@@ -333,9 +333,7 @@ def _check_order(bands: Mapping[str, tuple[float, float]]) -> None:
 
 
 def _check_within_reach(bands: Mapping[str, tuple[float, float]], species: str) -> None:
-    reach = (
-        1000 / SPECIES[species].interval_range[0] / 2
-    )  # half the fastest rate, in Hz
+    reach = 1000 / SPECIES[species].interval_range[0] / 2  # Hz
     for band, (low, high) in bands.items():
         if reach < low < high:
             raise ValueError(

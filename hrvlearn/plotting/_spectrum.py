@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from hrvlearn._params import check_flag
 from hrvlearn._typing import FloatArray
 from hrvlearn.features._frequency_domain import FrequencyDomainFeatures
-from hrvlearn.features._spectral.spectrum import Spectrum
+from hrvlearn.features._spectral.spectrum import Spectrum, middles
 from hrvlearn.plotting import _base
 from hrvlearn.records._rr_series import RRSeries
 from hrvlearn.records._species import HUMAN
@@ -126,7 +126,7 @@ class SpectrumDisplay(_base.Display):
         if not self.density.size:
             _base.say(ax, "Too little unbroken data for a spectrum")
             return
-        centres = (self.edges[:-1] + self.edges[1:]) / 2
+        centres = middles(self.edges)
         ax.plot(centres, self.density, color=_base.INK, linewidth=0.8)
         for band, (low, high) in self.bands.items():
             x = np.union1d(centres[(centres > low) & (centres < high)], [low, high])

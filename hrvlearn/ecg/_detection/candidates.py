@@ -90,9 +90,8 @@ def _tall_peaks(band: FloatArray, max_of_16_bins: FloatArray) -> IntArray:
             max_of_16_bins[np.uint64(column + 1)],
         )
         peaks[np.uint64(n_kept)] = peak
-        n_kept += (abs(band[np.uint64(peak)]) > np.float32(_MIN_HEIGHT) * nearby) & (
-            peak < end
-        )
+        is_tall = abs(band[np.uint64(peak)]) > np.float32(_MIN_HEIGHT) * nearby
+        n_kept += is_tall & (peak < end)
     return peaks[:n_kept]
 
 

@@ -21,9 +21,7 @@ _SHORTEST_PR, _LONGEST_PR = 10, 40  # from peak to peak
 _NEARBY = 5 * WORKING_RATE
 _ESCAPE_CYCLES = 1.1 * WORKING_RATE, 3.3 * WORKING_RATE
 _LOOSE = 0.2 * WORKING_RATE
-_SPAN = (
-    64  # of an averaged waveform: the longest PR interval, a wave, and some to spare
-)
+_SPAN = 64  # of an averaged waveform; it holds the longest PR interval and a wave
 
 _SAME_WAVE, _LIKE_WAVE = 0.3, 0.95  # energy of the difference, over that of the waves
 _SAME_QRS = 0.9  # cosine
@@ -130,10 +128,8 @@ def _escape_rhythm(
     for beat in real.flat:
         if beat >= 0 and 0 < couplings[beat] < cycle:
             n_known += 1
-            shortest, longest = (
-                min(shortest, couplings[beat]),
-                max(longest, couplings[beat]),
-            )
+            shortest = min(shortest, couplings[beat])
+            longest = max(longest, couplings[beat])
     is_loose = longest - shortest > _LOOSE or shortest > _ESCAPE_CYCLES[0]
     return True, is_loose and n_known > 2
 

@@ -53,15 +53,11 @@ def measure_waves(filtered: FloatArray, waves: FloatArray) -> FloatArray:
     is_inner = lanes.steps(16) < 2 * HALF_WAVE - 1
     for row in range(waves.size):
         first = int(waves[row] + 0.5) - HALF_WAVE
-        wave, later = (
-            lanes.load(filtered, first, 16),
-            lanes.load(filtered, first + 1, 16),
-        )
+        wave = lanes.load(filtered, first, 16)
+        later = lanes.load(filtered, first + 1, 16)
+        latest = lanes.load(filtered, first + 2, 16)
         rises = lanes.where(is_inner, later - wave, 0)
-        bends = (
-            lanes.where(is_inner, lanes.load(filtered, first + 2, 16) - later, 0)
-            - rises
-        )
+        bends = lanes.where(is_inner, latest - later, 0) - rises
         wave = lanes.where(is_within, wave, filtered[first])
         measures[0, row] = lanes.greatest(wave) + lanes.greatest(0 - wave) + 1e-37
         least = np.float32(1e-37)

@@ -51,13 +51,6 @@ def find_lobes(filtered: FloatArray, beats: FloatArray) -> FloatArray:
     return lobes
 
 
-def choose_lobes(lobes: FloatArray) -> FloatArray:
-    """Return a position for each beat; a narrow vote keeps to the choice made before."""
-    positions = np.empty(lobes.shape[1])
-    _choose(lobes, positions)
-    return positions
-
-
 @kernel
 def _weigh_lobes(
     filtered: FloatArray,
@@ -138,17 +131,19 @@ def _add_votes(cosines: FloatArray, numbers: IntArray, vote: FloatArray) -> None
         earlier = lanes.maximum(lanes.load(cosines, 16 * row, 16), 0)
         later = lanes.maximum(lanes.load(cosines, 16 * row + 16, 16), 0)
         earlier, later = earlier * earlier, later * later
-        for_earlier, for_later = (
-            lanes.total(earlier * earlier),
-            lanes.total(later * later),
-        )
+        for_earlier = lanes.total(earlier * earlier)
+        for_later = lanes.total(later * later)
         balance = vote[numbers[row]] + for_earlier - for_later
         vote[numbers[row]] = balance / (1 + for_earlier + for_later)
 
 
 @kernel
-def _choose(lobes: FloatArray, positions: FloatArray) -> None:
-    """Follow the latest decisive vote of each kind; before it, the first, if any."""
+def choose_lobes(lobes: FloatArray) -> FloatArray:
+    """Return a position for each beat; a narrow vote keeps to the choice made before.
+
+    That is the latest decisive vote of its kind; before any, the first.
+    """
+    positions = np.empty(lobes.shape[1])
     earlier, later, vote, kind = lobes[EARLIER], lobes[LATER], lobes[VOTE], lobes[KIND]
     for wanted in range(_N_KINDS):
         standing = np.nan
@@ -163,3 +158,4 @@ def _choose(lobes: FloatArray, positions: FloatArray) -> None:
                 if abs(vote[beat]) >= _DECISIVE_VOTE:
                     standing = vote[beat]
                 positions[beat] = earlier[beat] if standing > 0 else later[beat]
+    return positions

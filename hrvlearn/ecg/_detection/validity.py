@@ -29,10 +29,8 @@ def screen_beats(
     of the candidates that may or may not be beats, and `gaps` a start and a stop in each
     row; both are sorted.
     """
-    is_kept, is_reliable = (
-        np.empty(beats.size, np.bool_),
-        np.empty(beats.size, np.bool_),
-    )
+    is_kept = np.empty(beats.size, np.bool_)
+    is_reliable = np.empty(beats.size, np.bool_)
     was_trusted, gap, doubt = False, 0, 0
     for i in range(beats.size):
         beat, place, before = beats[i], places[i], beats[max(i - 1, 0)]
